@@ -1,0 +1,143 @@
+/** Embedded Yosys: RTL to one flat word-level module, with no optimisation that would resolve an X. */
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Tree } from '@yowasp/yosys';
+import { cached } from '../host/cache.ts';
+import { Diagnostic } from '../host/diagnostic.ts';
+import type { Location } from '../host/location.ts';
+import { progress } from '../host/progress.ts';
+import { lineAt, withoutComments, type Sources } from '../sources.ts';
+import { Staging } from '../staging.ts';
+import type { YosysModule } from './json.ts';
+
+/**
+ * Which text to read. `synthesis` defines SYNTHESIS and skips `translate_off` regions.
+ * The others read what the simulator of that name reads.
+ */
+export type View = 'synthesis' | 'embedded' | 'verilator';
+
+export interface Elaborated {
+  readonly module: YosysModule;
+  /** The user's line for a cell's or a wire's `src` attribute. */
+  locate(src: string | undefined): Location | undefined;
+}
+
+const toolMacros: Record<View, string[]> = {
+  synthesis: ['SYNTHESIS'],
+  embedded: [],
+  verilator: ['VERILATOR', 'verilator', 'verilator3', 'SYSTEMVERILOG'],
+};
+const synthesisPragma = /\b(synopsys|synthesis)(?=[ \t]+(?:translate_o|full_case|parallel_case))/g;
+
+/** The first line at which synthesis and simulation read different text, if there is one. */
+export function toolDependentLine(sources: Sources): Location | undefined {
+  const conditional = new RegExp(`\`(?:ifn?def|elsif)\\s+(?:YOSYS|${Object.values(toolMacros).flat().join('|')})\\b`);
+  for (const { path, text } of sources.files) {
+    const found = [withoutComments(text).search(conditional), text.search(synthesisPragma)].filter((at) => at >= 0);
+    if (found.length > 0) return { file: path, line: lineAt(text, Math.min(...found)) };
+  }
+  return undefined;
+}
+
+export async function elaborate(sources: Sources, view: View, at: Location | undefined): Promise<Elaborated> {
+  const differs = toolDependentLine(sources) !== undefined;
+  const staging = new Staging(sources, (text) => withPlainCases(view === 'synthesis' ? text : asSimulated(text)));
+  const files = new Map(staging.files);
+  for (const file of sources.files) {
+    const name = staging.nameOf(file.path);
+    files.set(
+      name,
+      files
+        .get(name)!
+        .replace(/(\$readmem[hb]\s*\(\s*)"([^"\n]*)"/g, (whole, call: string, image: string) =>
+          image in file.mentions ? `${call}"${staging.nameOf(file.mentions[image])}"` : whole,
+        ),
+    );
+  }
+  // An instance keeps the sign of each parameter, which `hierarchy -chparam` loses.
+  const settings = Object.entries(sources.parameters)
+    .map(([name, value]) => `.${name}(${value})`)
+    .join(', ');
+  files.set('seamark_top.sv', `module seamark_top; ${sources.top} ${settings && `#(${settings})`} dut(); endmodule\n`);
+  const macros = differs ? toolMacros[view].map((name) => `-D${name}=1`) : [];
+  const script = [
+    `read_verilog -sv -defer -pwires -nosynthesis -noblackbox ${[...macros, ...staging.roots].join(' ')} seamark_top.sv`,
+    'hierarchy -simcheck -top seamark_top',
+    'setattr -mod -unset top',
+    'setattr -mod -set top 1 seamark_top/dut %M',
+    'delete seamark_top',
+    'proc -norom',
+    'setattr -unset keep_hierarchy',
+    'setattr -mod -unset keep_hierarchy',
+    'setattr -set keep 1 w:* w:$* %d',
+    'flatten -wb -noscopeinfo',
+    'memory_collect',
+    'write_json netlist.json',
+  ].join('; ');
+
+  const folder = await cached('yosys', ['0.55', script, [...files]], async (draft) => {
+    progress(`reading ${sources.top} with Yosys`);
+    const { json, log } = await run(script, files);
+    if (json === undefined) throw explain(log, staging, sources, at);
+    writeFileSync(join(draft, 'netlist.json'), json);
+  });
+  const { modules } = JSON.parse(readFileSync(join(folder, 'netlist.json'), 'utf8')) as {
+    modules: Record<string, YosysModule>;
+  };
+  return {
+    module: Object.values(modules).find((module) => 'top' in module.attributes)!,
+    locate(src) {
+      const match = [...(src ?? '').matchAll(/(seamark_\d+\.sv):([1-9]\d*)/g)].at(-1);
+      return match && staging.locate(match[1], Number(match[2]));
+    },
+  };
+}
+
+/** Yosys turns the branch that such a case does not list into X, where a simulator keeps the old value. */
+function withPlainCases(text: string): string {
+  return text
+    .replace(/\b(?:unique0?|priority)(?=\s+(?:case[xz]?|if)\b)/g, '')
+    .replace(/\(\*[ \t]*(?:(?:full|parallel)_case[ \t,]*)+\*\)/g, '');
+}
+
+function asSimulated(text: string): string {
+  return text.replace(synthesisPragma, '').replace(/(`(?:ifn?def|elsif)\s+)YOSYS\b/g, '$1SEAMARK_UNDEFINED');
+}
+
+async function run(script: string, files: ReadonlyMap<string, string>): Promise<{ json?: string; log: string }> {
+  const tree: Tree = {};
+  for (const [path, text] of files) {
+    const parts = path.split('/').filter(Boolean);
+    const folder = parts.slice(0, -1).reduce((parent, part) => (parent[part] ??= {}) as Tree, tree);
+    folder[parts.at(-1)!] = text;
+  }
+  const { runYosys } = await import('@yowasp/yosys');
+  let log = '';
+  const collect = (bytes: Uint8Array | null): void => {
+    if (bytes) log += Buffer.from(bytes).toString();
+  };
+  try {
+    const output = await runYosys(['-q', '-p', script], tree, { stdout: collect, stderr: collect });
+    return { json: Buffer.from(output!['netlist.json'] as string).toString(), log };
+  } catch (error) {
+    return { log: log.includes('ERROR') ? log : `ERROR: ${(error as Error).message}` };
+  }
+}
+
+function explain(log: string, staging: Staging, sources: Sources, at: Location | undefined): Diagnostic {
+  const [, name = '', line = '0', message = log] = /^(?:(\S+?):(\d+)\S*: )?ERROR: (.*)/m.exec(log) ?? [];
+  const missing = /Module `\\(\S+)' referenced/.exec(message)?.[1];
+  if (missing) {
+    const problem = `the module '${missing}' is in none of the sources`;
+    for (const { path, text } of sources.files) {
+      const offset = withoutComments(text).search(new RegExp(`\\b${missing.replace(/\W/g, '\\$&')}\\s*[#\\w]`));
+      if (offset >= 0) return staging.diagnostic(problem, staging.nameOf(path), lineAt(text, offset), at);
+    }
+    return new Diagnostic(problem, at);
+  }
+  const parameter = /Can't find object for defparam `(\S+)`|does not have a parameter named '(\S+)'/.exec(message);
+  const unknown = parameter?.[1] ?? parameter?.[2];
+  if (unknown !== undefined && unknown in sources.parameters)
+    return new Diagnostic(`${sources.top} has no parameter '${unknown}'`, at);
+  return staging.diagnostic(`Yosys cannot read this: ${message}`, name, Number(line), at);
+}

@@ -1,0 +1,122 @@
+/**
+ * Proofs that a target cannot be reached from reset. They start at power-up with reset applied.
+ * After that reset is free, as is every input that no rule constrains, every register with no
+ * initial value, and every X.
+ */
+import { Failure } from '../../bridges/host/diagnostic.ts';
+import { bmc } from '../formal/engines/bmc.ts';
+import { induction } from '../formal/engines/induction.ts';
+import { coneOf, toCircuit, type System } from '../formal/from-system.ts';
+import type { Budget, Model } from '../formal/model.ts';
+import { stuckLatches } from '../formal/passes/stuck-latches.ts';
+import * as t from '../logic/operators.ts';
+import { support, type Term } from '../logic/term.ts';
+import type { SynchronousDesign } from '../netlist/synchronous.ts';
+import { clausesOf, dependence } from '../random/partition.ts';
+import { joined, missingSignal, oversized, wiredTo, type Rules } from './problem.ts';
+
+export type Proof =
+  | { readonly verdict: 'unreachable'; readonly assumptions: string[] }
+  /** A run from reset hits it, if inputs and uninitialised state may be anything that the rules allow. */
+  | { readonly verdict: 'possible' }
+  | { readonly verdict: 'unknown'; readonly reason: string };
+
+/** Assumptions must allow a run this long after reset, or a proof under them would mean nothing. */
+const SHORTEST_RUN = 24;
+
+export class Prover {
+  private readonly wire: (term: Term) => Term;
+  private readonly system: System;
+  private readonly booting: Term;
+  /** Power-up's reset, and then the rules, cut into the smallest parts. */
+  private readonly assumptions: { name?: string; holds: Term }[];
+
+  constructor(
+    private readonly design: SynchronousDesign,
+    private readonly rules: Rules,
+  ) {
+    const wire = (this.wire = wiredTo(design));
+    const age = t.variable('#age', rules.resetCycles.toString(2).length);
+    const booting = (this.booting = t.ult(age, t.constant(rules.resetCycles, age.width)));
+    const machines = rules.registers.map((register) =>
+      register.history
+        ? register
+        : { ...register, next: t.ite(booting, t.constant(register.init, register.current.width), register.next) },
+    );
+    const { registers, memories } = joined(design, machines, wire);
+    const next = t.ite(booting, t.add(age, t.constant(1, age.width)), age);
+    this.system = { registers: [...registers, { current: age, next, init: 0n, initMask: -1n }], memories };
+    this.assumptions = [
+      { holds: t.implies(booting, wire(rules.inReset)) },
+      ...rules.assumptions.flatMap(({ name, holds, drives }) =>
+        clausesOf(holds, dependence(drives)).map((clause) => {
+          const idle = t.all([
+            rules.inReset,
+            ...drives.filter(dependence(support([clause.holds]))).map((input) => t.not(t.nonzero(input))),
+          ]);
+          return { name, holds: wire(t.or(t.implies(clause.when, clause.holds), idle)) };
+        }),
+      ),
+    ];
+  }
+
+  prove(hit: Term, budget: Budget): Proof {
+    const target = t.and(this.wire(hit), t.not(this.booting));
+    const relevant = this.relevantTo(target);
+    const holds = relevant.map((assumption) => assumption.holds);
+    const obstacle =
+      missingSignal(this.design, this.rules, [hit]) ?? oversized(coneOf(this.system, [target, ...holds]));
+    if (obstacle) return { verdict: 'unknown', reason: obstacle };
+
+    const outcome = induction(this.model(holds, target), budget);
+    if (outcome.verdict === 'reached') return { verdict: 'possible' };
+    if (outcome.verdict === 'unknown') return outcome;
+    const assumptions = [...new Set(outcome.used.flatMap((index) => relevant[index].name ?? []))];
+    if (assumptions.length > 0 && !this.allowsARun(budget)) {
+      return { verdict: 'unknown', reason: 'the solver could not show that the rules allow any run' };
+    }
+    return { verdict: 'unreachable', assumptions };
+  }
+
+  /** Leaving an assumption out is always sound, and a path without its state repeats sooner. */
+  private relevantTo(target: Term): typeof this.assumptions {
+    const inputs = new Set(this.design.inputs);
+    for (let chosen: typeof this.assumptions = []; ;) {
+      const { terms } = coneOf(this.system, [target, ...chosen.map(({ holds }) => holds)]);
+      const more = this.assumptions.filter(({ name, holds }) => {
+        const constrained = support([holds]).filter(
+          (term) => inputs.has(term) && !support([this.rules.inReset]).includes(term),
+        );
+        return !name || constrained.some((input) => terms.has(input));
+      });
+      if (more.length === chosen.length) return chosen;
+      chosen = more;
+    }
+  }
+
+  private allowsARun(budget: Budget): boolean {
+    const holds = this.assumptions.map((assumption) => assumption.holds);
+    const length = this.rules.resetCycles + SHORTEST_RUN;
+    const count = t.variable('#count', 32);
+    const registers = [
+      ...this.system.registers,
+      { current: count, next: t.add(count, t.constant(1, 32)), init: 0n, initMask: -1n },
+    ];
+    const running = t.implies(this.wire(this.rules.inReset), this.booting);
+    const { model } = toCircuit(
+      { ...this.system, registers },
+      [...holds, running],
+      [t.eq(count, t.constant(length - 1, 32))],
+    );
+    const outcome = bmc(model, { ...budget, depth: length });
+    if (outcome.verdict !== 'unknown' || outcome.cleared < length) return outcome.verdict === 'reached';
+    const names = this.rules.assumptions.map(({ name }) => name);
+    throw new Failure(
+      `the rules allow no run of ${SHORTEST_RUN} cycles after reset, so they prove nothing: ${names.join(', ')}`,
+    );
+  }
+
+  private model(assumptions: readonly Term[], target: Term): Model {
+    return stuckLatches(toCircuit(this.system, assumptions, [target]).model).model;
+  }
+}

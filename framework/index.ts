@@ -1,0 +1,11 @@
+/** Seamark's public surface. Everything else is private to the package. */
+export { covergroup, type Coverage, type Covergroup } from './coverage/covergroup.ts';
+export type { Scope } from './kernel/scope.ts';
+export type { Signal } from './kernel/signal.ts';
+export type { Expr } from './logic/builder.ts';
+export type { Rule } from './sv/rule.ts';
+export { sv } from './sv/template.ts';
+export type { TargetResult } from './testbench/close-coverage.ts';
+export { contract, type Contract } from './testbench/contract.ts';
+export { design, type Design, type DesignOptions, type RunOptions } from './testbench/design.ts';
+export type { Testbench } from './testbench/testbench.ts';

@@ -1,0 +1,87 @@
+import { checkKeys, Diagnostic, show } from '../../bridges/host/diagnostic.ts';
+import { CallSite, type Location } from '../../bridges/host/location.ts';
+import type { Scope } from '../kernel/scope.ts';
+import { parseRules, type ParsedRule, type Rule } from '../sv/rule.ts';
+
+export interface RoleOptions {
+  /** The signals that this side drives, and their widths. */
+  readonly drives: Readonly<Record<string, number>>;
+  /** What this side promises. */
+  readonly rules?: Readonly<Record<string, Rule>>;
+}
+
+export interface ContractOptions<Role extends string> {
+  readonly roles: Readonly<Record<Role, RoleOptions>>;
+  /** Points that are counted wherever the contract is played or watched. */
+  readonly cover?: Readonly<Record<string, Rule>>;
+}
+
+export interface ParsedRole {
+  readonly drives: ReadonlyMap<string, number>;
+  readonly rules: ReadonlyMap<string, ParsedRule>;
+}
+
+/** The rules of an interface. It belongs to no design, so one serves any number of places and runs. */
+export class Contract<Role extends string = string> {
+  /** @internal */
+  constructor(
+    readonly roles: ReadonlyMap<string, ParsedRole>,
+    readonly cover: ReadonlyMap<string, ParsedRule>,
+  ) {}
+
+  /**
+   * Puts the contract on the signals of a scope whose names start with `prefix`.
+   * @example stream.at(tb.dut.u_fifo, 'in_')
+   */
+  at(scope: Scope, prefix = ''): Port<Role> {
+    if (typeof prefix !== 'string') throw new Diagnostic(`the prefix must be a string, not ${show(prefix)}`);
+    return new Port(this, scope, prefix, new CallSite().location);
+  }
+}
+
+/** A contract at one place in a design, for `tb.play` and `tb.watch`. */
+export class Port<Role extends string = string> {
+  readonly contract: Contract<Role>;
+  readonly prefix: string;
+  /** @internal */
+  readonly scope: Scope;
+  /** @internal */
+  readonly location: Location | undefined;
+
+  /** @internal */
+  constructor(contract: Contract<Role>, scope: Scope, prefix: string, location: Location | undefined) {
+    this.contract = contract;
+    this.prefix = prefix;
+    this.scope = scope;
+    this.location = location;
+  }
+}
+
+/**
+ * Declares the rules of an interface, by role. A role's rules generate its stimulus where the test
+ * plays it, and are checked wherever something else does.
+ * @example
+ * const stream = contract({
+ *   roles: {
+ *     source: { drives: { valid: 1, data: 32 }, rules: { holds: sv`valid && !ready |=> valid && $stable(data)` } },
+ *     sink: { drives: { ready: 1 } },
+ *   },
+ * });
+ */
+export function contract<Role extends string>(options: ContractOptions<Role>): Contract<Role> {
+  checkKeys('contract', options, ['roles', 'cover']);
+  const drivers = new Map<string, string>();
+  const roles = Object.entries<RoleOptions>(options.roles ?? {}).map(([name, role]): [string, ParsedRole] => {
+    checkKeys(`the role ${name}`, role, ['drives', 'rules']);
+    const drives = new Map(Object.entries(role.drives ?? {}));
+    for (const [signal, width] of drives) {
+      if (!Number.isInteger(width) || width < 1)
+        throw new Diagnostic(`${name} drives ${signal}, whose width must be 1 or more, not ${show(width)}`);
+      if (drivers.has(signal)) throw new Diagnostic(`${signal} is driven by both ${drivers.get(signal)} and ${name}`);
+      drivers.set(signal, name);
+    }
+    return [name, { drives, rules: parseRules('rules', role.rules ?? {}) }];
+  });
+  if (roles.length === 0) throw new Diagnostic('a contract needs one role or more');
+  return new Contract(new Map(roles), parseRules('cover', options.cover ?? {}));
+}

@@ -1,0 +1,142 @@
+/** The director's hold on a running test: its netlist copy, its rules, and its played inputs. */
+import { Diagnostic, Failure } from '../../bridges/host/diagnostic.ts';
+import { formatLocation } from '../../bridges/host/location.ts';
+import { readSlot } from '../../bridges/simulation.ts';
+import { toolDependentLine, type View } from '../../bridges/yosys/elaborate.ts';
+import type { Helm } from '../director/close.ts';
+import { Navigator, type Plan } from '../director/navigator.ts';
+import type { Rules } from '../director/problem.ts';
+import { Prover } from '../director/proof.ts';
+import { Replica } from '../director/replica.ts';
+import * as t from '../logic/operators.ts';
+import type { Term } from '../logic/term.ts';
+import { loadNetlist } from '../netlist/load.ts';
+import { synchronous, type SynchronousDesign } from '../netlist/synchronous.ts';
+import { streamOf, type Stream } from '../random/stream.ts';
+import { formatValue } from './recent-samples.ts';
+import type { Session } from './session.ts';
+
+/** The director cannot work on this run, for a reason that is no fault in the design. */
+export class Adrift extends Error {}
+
+export class SessionHelm implements Helm {
+  readonly inReset: Term;
+  readonly prover: Prover | string;
+  readonly reset: (() => Promise<void>) | undefined;
+  private readonly rules: Rules;
+  private readonly replica: Replica;
+  private readonly stream: Stream;
+  private replayed = 0;
+
+  /** `design` is the one that synthesis sees. `simulated` is the one that the simulator sees, or why it cannot be had. */
+  private constructor(
+    private readonly session: Session,
+    private readonly design: SynchronousDesign,
+    simulated: SynchronousDesign | string,
+    mayReset: boolean,
+  ) {
+    const players = [...session.players];
+    const machines = [
+      ...players.flatMap(({ role }) => role.rules),
+      ...session.covers.flatMap(({ points }) => points.map(({ rule }) => rule)),
+    ];
+    this.inReset = session.inReset;
+    this.rules = {
+      registers: machines.flatMap(({ registers }) => registers),
+      assumptions: players.flatMap(({ monitor, role, inputs }) =>
+        role.rules.map(({ name, fires }) => ({
+          name: `${monitor.label} ${name}`,
+          holds: t.not(fires),
+          drives: inputs,
+        })),
+      ),
+      inReset: session.inReset,
+      resetCycles: session.reset?.cycles ?? 0,
+    };
+    const stranger = design.inputs.find(({ name, width }) => session.history!.slots.get(name)?.width !== width);
+    if (stranger) throw new Adrift(`the netlist's input ${stranger.name} is not one of the simulator's`);
+    this.prover = typeof simulated === 'string' ? simulated : new Prover(simulated, this.rules);
+    this.replica = new Replica(design, session.history!.slots);
+    this.stream = streamOf(session.seed, session.uniqueName('director'));
+    this.reset = mayReset && session.reset ? () => session.applyReset() : undefined;
+  }
+
+  static async take(session: Session, mayReset: boolean): Promise<SessionHelm> {
+    const { sources, location } = session.setup;
+    const load = async (view: View): Promise<SynchronousDesign | string> => {
+      try {
+        return synchronous(await session.kernel.hold(loadNetlist(sources, view, location)), session.clock!.path);
+      } catch (error) {
+        if (error instanceof Diagnostic) return error.message.split('\n')[0];
+        throw error;
+      }
+    };
+    const design = await load('synthesis');
+    if (typeof design === 'string') throw new Adrift(`the director needs a netlist: ${design}`);
+    const differs = toolDependentLine(sources);
+    const simulated = differs ? await load(session.simulator) : design;
+    const reason = `simulation reads other text than synthesis (${formatLocation(differs)}), and it gives no netlist`;
+    return new SessionHelm(
+      session,
+      design,
+      typeof simulated === 'string' ? `${reason}: ${simulated}` : simulated,
+      mayReset,
+    );
+  }
+
+  navigator(): Navigator {
+    const { session, design, replica } = this;
+    this.catchUp();
+    const steered = new Set([...session.players].flatMap(({ inputs }) => inputs));
+    const memory = session.kernel.queue.preview(session.kernel.simulation.memory);
+    const held = new Map(
+      design.inputs
+        .filter((input) => !steered.has(input))
+        .map((input) => [input, readSlot(memory, session.slotOf(input))]),
+    );
+    const banks = [...session.monitors, ...session.covers].map(({ bank }) => bank);
+    return new Navigator(
+      design,
+      this.rules,
+      held,
+      {
+        register: (current) =>
+          banks.find((bank) => bank.has(current))?.read(current, memory) ?? replica.register(current),
+        word: (name, index) => replica.word(name, index),
+      },
+      this.stream,
+    );
+  }
+
+  async steer(plan: Plan): Promise<void> {
+    for (const player of this.session.players) player.follow(plan);
+    await this.session.kernel.waitCycles(plan.length);
+    this.catchUp();
+  }
+
+  /** Brings the netlist copy to the present state. */
+  catchUp(): void {
+    const { history, kernel } = this.session;
+    if (history!.lost) throw new Adrift(history!.lost);
+    const poked = [...this.session.handles.signals.values()].find(
+      ({ written, declaration }) => written && declaration.direction !== 'input',
+    );
+    if (poked) throw new Adrift(`the test wrote ${poked.path}, and the netlist copy can follow only the inputs`);
+    history!.replay(this.replayed + 1, kernel.cycle, (sample, cycle) => {
+      const mismatch = this.replica.advance(sample);
+      if (!mismatch) return;
+      if (this.design.asynchronous && kernel.wroteBetweenEdges) {
+        throw new Adrift(
+          `the netlist copy lost ${mismatch.path} at cycle ${cycle}: the test wrote between clock edges, and the design has asynchronous resets`,
+        );
+      }
+      const [simulated, netlist] = [mismatch.simulated, mismatch.netlist].map((value) =>
+        formatValue(value, history!.slots.get(mismatch.path)!),
+      );
+      throw new Failure(
+        `simulation/synthesis mismatch at cycle ${cycle}: ${mismatch.path} is ${simulated} on ${this.session.simulator}, and ${netlist} in the netlist`,
+      );
+    });
+    this.replayed = kernel.cycle;
+  }
+}

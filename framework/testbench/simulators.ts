@@ -1,0 +1,39 @@
+/** The simulators by name. Nothing else in the framework asks which one is running. */
+import { Diagnostic, didYouMean, show } from '../../bridges/host/diagnostic.ts';
+import type { Location } from '../../bridges/host/location.ts';
+import { progress } from '../../bridges/host/progress.ts';
+import type { Simulation } from '../../bridges/simulation.ts';
+import type { Sources } from '../../bridges/sources.ts';
+import { missingVerilatorTools } from '../../bridges/verilator/build.ts';
+import { startVerilator } from '../../bridges/verilator/simulation.ts';
+import { startEmbedded } from '../netlist/embedded.ts';
+import { loadNetlist } from '../netlist/load.ts';
+
+export type SimulatorName = 'verilator' | 'embedded';
+
+type Start = (sources: Sources, at: Location | undefined) => Promise<Simulation>;
+
+export const simulators: Readonly<Record<SimulatorName, Start>> = {
+  verilator: startVerilator,
+  embedded: async (sources, at) => startEmbedded(await loadNetlist(sources, 'embedded', at)),
+};
+
+let announced = false;
+
+/** Checks a name. With none, it picks Verilator if that is installed, and says so once. */
+export function chooseSimulator(name: string | undefined): SimulatorName {
+  const names = Object.keys(simulators);
+  if (name !== undefined) {
+    if (names.includes(name)) return name as SimulatorName;
+    throw new Diagnostic(`the simulator ${show(name)} is not supported${didYouMean(String(name), names)}`, undefined, [
+      `choose from ${names.join(', ')}`,
+    ]);
+  }
+  const missing = missingVerilatorTools();
+  if (!announced)
+    progress(
+      missing.length === 0 ? 'using verilator' : `using the embedded simulator, since ${missing[0]} is not installed`,
+    );
+  announced = true;
+  return missing.length === 0 ? 'verilator' : 'embedded';
+}

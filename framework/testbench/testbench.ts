@@ -1,0 +1,40 @@
+import { Diagnostic, show } from '../../bridges/host/diagnostic.ts';
+import { Covergroup, type Coverage } from '../coverage/covergroup.ts';
+import type { Scope } from '../kernel/scope.ts';
+import { Binding } from './binding.ts';
+import { checkCloseOptions, closeCoverage, type CloseOptions, type Closure } from './close-coverage.ts';
+import { RulesBench } from './rules-bench.ts';
+
+/** What the body of `design(...).run` gets: one fresh simulation, just out of reset. */
+export class Testbench extends RulesBench {
+  #closing = false;
+
+  /** Counts the group's points from the next rising edge on. Their names are looked up in `scope`, the top by default. */
+  cover<Point extends string>(group: Covergroup<Point>, scope: Scope = this.dut): Coverage<Point> {
+    if (!(group instanceof Covergroup)) throw new Diagnostic(`tb.cover takes a covergroup(...), not ${show(group)}`);
+    const session = this.clocked('tb.cover');
+    return this.count(new Binding(session, session.handles.placeOf(scope), ''), group.points) as Coverage<Point>;
+  }
+
+  /**
+   * Steers the played roles into each cover point that has no hit, or proves that no run from reset
+   * can hit it. Every monitor and task keeps running, and the stimulus keeps the played rules.
+   * @example
+   * const { targets } = await tb.closeCoverage();
+   * assert.deepEqual(targets.filter(({ verdict }) => verdict === 'unknown'), []);
+   */
+  async closeCoverage(options: CloseOptions = {}): Promise<Closure> {
+    const session = this.clocked('tb.closeCoverage');
+    checkCloseOptions(session, options);
+    if (this.#closing) throw new Diagnostic('tb.closeCoverage is already running; await it first');
+    this.#closing = true;
+    try {
+      return await closeCoverage(session, options);
+    } catch (error) {
+      session.kernel.fail(error);
+      throw error;
+    } finally {
+      this.#closing = false;
+    }
+  }
+}

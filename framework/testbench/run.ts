@@ -35,6 +35,7 @@ export async function runSession<Result>(
           void kernel.hold(new Promise(() => undefined));
         }, reject);
     });
+    for (const finish of started.finishers) finish();
   } catch (error) {
     errors.push(error);
   }

@@ -37,6 +37,8 @@ export class Session {
   readonly monitors: Monitor[] = [];
   readonly covers: CoverSampler[] = [];
   readonly players = new Set<RolePlayer>();
+  /** Run once the body has returned. Each may throw a Failure. */
+  readonly finishers: (() => void)[] = [];
   private readonly names = new Map<string, number>();
 
   constructor(

@@ -1,17 +1,14 @@
 /** Plans from the present state: only the steered inputs move, the others hold, and every X is 0. */
-import { bmc } from '../formal/engines/bmc.ts';
 import { induction } from '../formal/engines/induction.ts';
 import { coneOf, toCircuit, type Circuit, type System } from '../formal/from-system.ts';
 import type { Budget, Model } from '../formal/model.ts';
 import { stuckLatches } from '../formal/passes/stuck-latches.ts';
-import { constantBits, valueOfBits } from '../logic/blast.ts';
+import { constantBits } from '../logic/blast.ts';
 import * as t from '../logic/operators.ts';
 import type { Term } from '../logic/term.ts';
 import type { SynchronousDesign } from '../netlist/synchronous.ts';
-import type { Stream } from '../random/stream.ts';
-import { findLighthouses } from './lighthouses.ts';
 import { joined, mapSystem, missingSignal, oversized, wiredTo, type Rules } from './problem.ts';
-import { search } from './search.ts';
+import type { Terrain } from './search/search.ts';
 
 export interface Present {
   /** Of the design, or of a rule's machine. */
@@ -19,10 +16,9 @@ export interface Present {
   word(memory: string, index: number): bigint;
 }
 
-/** For each cycle, the values of the steered inputs that matter. */
-export type Plan = ReadonlyMap<Term, bigint>[];
+export type { Plan } from './search/search.ts';
 
-export class Navigator {
+export class Navigator implements Terrain {
   private readonly wire: (term: Term) => Term;
   private readonly whole: System;
   private readonly tied: (term: Term) => Term;
@@ -34,7 +30,6 @@ export class Navigator {
     private readonly rules: Rules,
     private readonly held: ReadonlyMap<Term, bigint>,
     private readonly present: Present,
-    private readonly stream: Stream,
   ) {
     this.wire = wiredTo(design);
     this.whole = joined(design, rules.registers, this.wire);
@@ -65,21 +60,14 @@ export class Navigator {
     return [...this.held.keys()].filter((input) => terms.has(input));
   }
 
-  /** A shortest plan for whichever target is nearest. */
-  nearest(hits: readonly Term[], budget: Budget): Plan | undefined {
-    const circuit = toCircuit(this.system, this.assumptions, [t.any(hits.map(this.tied))]);
-    const outcome = bmc(this.fromHere(circuit), budget, () => this.stream.int32() & 1);
-    return outcome.verdict === 'reached' ? planOf(circuit, outcome.trace.inputs) : undefined;
-  }
-
-  /** A plan by way of lighthouses. `budget.depth` is the number of rounds. */
-  distant(hit: Term, budget: Budget): Plan | undefined {
-    const circuit = toCircuit(this.system, this.assumptions, [this.tied(hit)]);
-    const state = this.stateOf(circuit);
-    const values = new Map(circuit.model.latches.map(({ leaf }, i) => [leaf, state[i]]));
-    const lighthouses = findLighthouses(circuit, this.tied(hit), (leaf) => values.get(leaf)!, budget);
-    const inputs = search(circuit.model, state, lighthouses, this.stream, budget);
-    return inputs && planOf(circuit, inputs);
+  circuit(
+    hits: readonly Term[],
+    also: readonly Term[],
+  ): { circuit: Circuit; start: Uint8Array; also: readonly Term[] } {
+    const extra = also.map(this.tied);
+    const circuit = toCircuit(this.system, this.assumptions, [...hits.map(this.tied), ...extra]);
+    const model = { ...circuit.model, targets: circuit.model.targets.slice(0, hits.length) };
+    return { circuit: { ...circuit, model }, start: this.stateOf(circuit), also: extra };
   }
 
   /** Whether induction shows that no plan exists. That says nothing of other states, or of other inputs. */
@@ -106,11 +94,4 @@ export class Navigator {
       ),
     ]);
   }
-}
-
-function planOf({ inputs }: Circuit, rows: readonly Uint8Array[]): Plan {
-  return rows.map((row) => {
-    let end = 0;
-    return new Map(inputs.map((input) => [input, valueOfBits(row.subarray(end, (end += input.width)))]));
-  });
 }

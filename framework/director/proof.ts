@@ -5,21 +5,26 @@
  */
 import { Failure } from '../../bridges/host/diagnostic.ts';
 import { bmc } from '../formal/engines/bmc.ts';
-import { induction } from '../formal/engines/induction.ts';
 import { coneOf, toCircuit, type System } from '../formal/from-system.ts';
-import type { Budget, Model } from '../formal/model.ts';
+import type { Model, Outcome } from '../formal/model.ts';
 import { stuckLatches } from '../formal/passes/stuck-latches.ts';
 import * as t from '../logic/operators.ts';
 import { support, type Term } from '../logic/term.ts';
 import type { SynchronousDesign } from '../netlist/synchronous.ts';
 import { clausesOf, dependence } from '../random/partition.ts';
 import { joined, missingSignal, oversized, wiredTo, type Rules } from './problem.ts';
+import { planOf, type Plan } from './search/search.ts';
 
 export type Proof =
   | { readonly verdict: 'unreachable'; readonly assumptions: string[] }
   /** A run from reset hits it, if inputs and uninitialised state may be anything that the rules allow. */
-  | { readonly verdict: 'possible' }
+  | { readonly verdict: 'possible'; readonly plan?: Plan }
   | { readonly verdict: 'unknown'; readonly reason: string };
+
+export interface Question {
+  readonly model: Model;
+  conclude(outcome: Outcome, deadline: number): Proof;
+}
 
 /** Assumptions must allow a run this long after reset, or a proof under them would mean nothing. */
 const SHORTEST_RUN = 24;
@@ -28,6 +33,7 @@ export class Prover {
   private readonly wire: (term: Term) => Term;
   private readonly system: System;
   private readonly booting: Term;
+  private hasRun = false;
   /** Power-up's reset, and then the rules, cut into the smallest parts. */
   private readonly assumptions: { name?: string; holds: Term }[];
 
@@ -60,22 +66,28 @@ export class Prover {
     ];
   }
 
-  prove(hit: Term, budget: Budget): Proof {
+  /** The target as a question for the proof engines, or why it cannot be put. */
+  question(hit: Term): Question | string {
     const target = t.and(this.wire(hit), t.not(this.booting));
     const relevant = this.relevantTo(target);
     const holds = relevant.map((assumption) => assumption.holds);
     const obstacle =
       missingSignal(this.design, this.rules, [hit]) ?? oversized(coneOf(this.system, [target, ...holds]));
-    if (obstacle) return { verdict: 'unknown', reason: obstacle };
+    if (obstacle) return obstacle;
 
-    const outcome = induction(this.model(holds, target), budget);
-    if (outcome.verdict === 'reached') return { verdict: 'possible' };
-    if (outcome.verdict === 'unknown') return outcome;
-    const assumptions = [...new Set(outcome.used.flatMap((index) => relevant[index].name ?? []))];
-    if (assumptions.length > 0 && !this.allowsARun(budget)) {
-      return { verdict: 'unknown', reason: 'the solver could not show that the rules allow any run' };
-    }
-    return { verdict: 'unreachable', assumptions };
+    const circuit = toCircuit(this.system, holds, [target]);
+    const { model, lift } = stuckLatches(circuit.model);
+    return {
+      model,
+      conclude: (outcome, deadline): Proof => {
+        if (outcome.verdict === 'reached')
+          return { verdict: 'possible', plan: planOf(circuit, lift(outcome.trace).inputs) };
+        if (outcome.verdict === 'unknown') return outcome.reachable ? { verdict: 'possible' } : outcome;
+        const assumptions = [...new Set(outcome.used.flatMap((index) => relevant[index].name ?? []))];
+        if (assumptions.length === 0 || this.allowsARun(deadline)) return { verdict: 'unreachable', assumptions };
+        return { verdict: 'unknown', reason: 'the solver could not show that the rules allow any run' };
+      },
+    };
   }
 
   /** Leaving an assumption out is always sound, and a path without its state repeats sooner. */
@@ -94,7 +106,9 @@ export class Prover {
     }
   }
 
-  private allowsARun(budget: Budget): boolean {
+  /** Throws if the rules allow no run, and returns false if that cannot be decided. */
+  allowsARun(deadline: number): boolean {
+    if (this.hasRun) return true;
     const holds = this.assumptions.map((assumption) => assumption.holds);
     const length = this.rules.resetCycles + SHORTEST_RUN;
     const count = t.variable('#count', 32);
@@ -108,15 +122,11 @@ export class Prover {
       [...holds, running],
       [t.eq(count, t.constant(length - 1, 32))],
     );
-    const outcome = bmc(model, { ...budget, depth: length });
-    if (outcome.verdict !== 'unknown' || outcome.cleared < length) return outcome.verdict === 'reached';
+    const outcome = bmc(model, { depth: length, conflicts: 100_000, deadline });
+    if (outcome.verdict !== 'unknown' || outcome.cleared < length) return (this.hasRun = outcome.verdict === 'reached');
     const names = this.rules.assumptions.map(({ name }) => name);
     throw new Failure(
       `the rules allow no run of ${SHORTEST_RUN} cycles after reset, so they prove nothing: ${names.join(', ')}`,
     );
-  }
-
-  private model(assumptions: readonly Term[], target: Term): Model {
-    return stuckLatches(toCircuit(this.system, assumptions, [target]).model).model;
   }
 }

@@ -2,10 +2,16 @@ import { SatSolver, type Answer, type Limits } from '../../bridges/sat/solver.ts
 import type { Aig } from '../logic/aig.ts';
 import type { Bits, Literal } from '../logic/blast.ts';
 
+const WORK = { call: 5000, perVariable: 40, gate: 1000, conflict: 15_000 };
+
 /** An incremental SAT solver over the literals of an AIG. A gate becomes clauses when it is first needed. */
 export class Cnf {
   private readonly solver = new SatSolver();
   private readonly variables: number[] = [];
+
+  /** A count of the work so far, which unlike time is the same in every run. One unit is about one simulated gate. */
+  work = 0;
+  private encoded = 0;
 
   constructor(readonly aig: Aig) {
     this.variables[0] = this.solver.newVariable();
@@ -18,10 +24,11 @@ export class Cnf {
   }
 
   solve(assumptions: Bits, limits: Limits): Answer {
-    return this.solver.solve(
-      assumptions.map((literal) => this.encode(literal)),
-      limits,
-    );
+    const literals = assumptions.map((literal) => this.encode(literal));
+    const answer = this.solver.solve(literals, limits);
+    const conflicts = answer === 'unknown' ? (limits.conflicts ?? 0) : 0;
+    this.work += WORK.call + WORK.perVariable * (this.encoded + literals.length) + WORK.conflict * conflicts;
+    return answer;
   }
 
   /** After `unsatisfiable`: whether the refutation used this assumption. */
@@ -67,6 +74,8 @@ export class Cnf {
       () => true,
       (node) => {
         const output = (variables[node] = solver.newVariable());
+        this.encoded++;
+        this.work += WORK.gate;
         if (!aig.isGate(node)) return;
         const [a, b] = [dimacs(aig.left(node)), dimacs(aig.right(node))];
         solver.addClause([-output, a]);

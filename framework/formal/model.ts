@@ -29,8 +29,8 @@ export type Outcome =
   | { readonly verdict: 'reached'; readonly trace: Trace }
   /** `used` indexes the assumptions that the proof needs. */
   | { readonly verdict: 'unreachable'; readonly used: readonly number[] }
-  /** No hit exists in the first `cleared` cycles. */
-  | { readonly verdict: 'unknown'; readonly reason: string; readonly cleared: number };
+  /** No hit exists in the first `cleared` cycles. `reachable` says that one exists later, though the engine has no trace. */
+  | { readonly verdict: 'unknown'; readonly reason: string; readonly cleared: number; readonly reachable?: true };
 
 export interface Budget {
   /** In cycles. */

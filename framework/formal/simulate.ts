@@ -5,16 +5,22 @@ import type { Model, Trace } from './model.ts';
 export class ModelSimulator {
   private readonly values: Int32Array;
   private readonly upcoming: Int32Array;
-  /** Output, left and right of each gate. */
   private readonly gates: Int32Array;
+  private readonly leaves: Int32Array;
+  private readonly nexts: Int32Array;
 
   constructor(private readonly model: Model) {
-    const { aig } = model;
-    const gates: number[] = [];
-    for (let node = 1; node < aig.size; node++) if (aig.isGate(node)) gates.push(node, aig.left(node), aig.right(node));
-    this.gates = Int32Array.from(gates);
-    this.values = new Int32Array(aig.size);
+    this.gates = this.compile(Array.from({ length: model.aig.size }, (_, node) => node));
+    this.values = new Int32Array(model.aig.size);
     this.upcoming = new Int32Array(model.latches.length);
+    this.leaves = Int32Array.from(model.latches, ({ leaf }) => leaf >>> 1);
+    this.nexts = Int32Array.from(model.latches, ({ next }) => next);
+  }
+
+  /** Output, left and right of each gate among the nodes, for `evaluate`. */
+  compile(nodes: readonly number[]): Int32Array {
+    const { aig } = this.model;
+    return Int32Array.from(nodes.flatMap((node) => (aig.isGate(node) ? [node, aig.left(node), aig.right(node)] : [])));
   }
 
   get(literal: Literal): number {
@@ -27,17 +33,17 @@ export class ModelSimulator {
 
   /** Gives every run the same state. */
   load(state: Uint8Array): void {
-    for (const [i, { leaf }] of this.model.latches.entries()) this.set(leaf, -state[i]);
+    for (let i = 0; i < state.length; i++) this.values[this.leaves[i]] = -state[i];
   }
 
   /** Gives every run the same inputs, and evaluates. */
   apply(inputs: Uint8Array): void {
-    for (const [i, leaf] of this.model.inputs.entries()) this.set(leaf, -inputs[i]);
+    for (let i = 0; i < inputs.length; i++) this.set(this.model.inputs[i], -inputs[i]);
     this.evaluate();
   }
 
-  evaluate(): void {
-    const { gates, values } = this;
+  evaluate(gates = this.gates): void {
+    const { values } = this;
     for (let i = 0; i < gates.length; i += 3) {
       const left = gates[i + 1];
       const right = gates[i + 2];
@@ -47,16 +53,16 @@ export class ModelSimulator {
 
   /** Moves every latch to its next value. */
   clock(): void {
-    const {
-      upcoming,
-      model: { latches },
-    } = this;
-    for (let i = 0; i < latches.length; i++) upcoming[i] = this.get(latches[i].next);
-    for (let i = 0; i < latches.length; i++) this.set(latches[i].leaf, upcoming[i]);
+    const { upcoming, leaves, nexts, values } = this;
+    for (let i = 0; i < nexts.length; i++) upcoming[i] = values[nexts[i] >>> 1] ^ -(nexts[i] & 1);
+    for (let i = 0; i < nexts.length; i++) values[leaves[i]] = upcoming[i];
   }
 
   state(run = 0): Uint8Array {
-    return Uint8Array.from(this.model.latches, ({ leaf }) => (this.get(leaf) >>> run) & 1);
+    const { leaves, values } = this;
+    const state = new Uint8Array(leaves.length);
+    for (let i = 0; i < leaves.length; i++) state[i] = (values[leaves[i]] >>> run) & 1;
+    return state;
   }
 }
 

@@ -4,6 +4,7 @@ import { Cnf } from './cnf.ts';
 import type { Model, Trace } from './model.ts';
 
 const UNSET = -1;
+const WORK_PER_COPY = 15;
 const latchIndices = new WeakMap<Model, Map<number, number>>();
 
 function latchesByNode(model: Model): Map<number, number> {
@@ -58,6 +59,7 @@ export class Unrolling {
       }
       if (copy === UNSET) continue;
       cycles[when][node] = copy;
+      this.cnf.work += WORK_PER_COPY;
       stack.length -= 2;
     }
     return cycles[cycle][literal >>> 1] ^ (literal & 1);

@@ -1,5 +1,5 @@
 import { checkKeys, Diagnostic, show } from '../../bridges/host/diagnostic.ts';
-import { closeTargets, type Finding, type Target } from '../director/close.ts';
+import { direct, type Finding, type Target } from '../director/director.ts';
 import { Adrift, SessionHelm } from './helm.ts';
 import type { Session } from './session.ts';
 import { writeWitness } from './witness.ts';
@@ -57,7 +57,7 @@ export async function closeCoverage(
   let reason = '';
   try {
     if (before.size < points.length)
-      findings = await closeTargets(points, await SessionHelm.take(session, reset), time);
+      findings = await direct(points, await SessionHelm.take(session, reset), { seconds: time });
   } catch (error) {
     if (!(error instanceof Adrift)) throw error;
     reason = error.message;

@@ -3,7 +3,7 @@ import { Diagnostic, Failure } from '../../bridges/host/diagnostic.ts';
 import { formatLocation } from '../../bridges/host/location.ts';
 import { readSlot } from '../../bridges/simulation.ts';
 import { toolDependentLine, type View } from '../../bridges/yosys/elaborate.ts';
-import type { Helm } from '../director/close.ts';
+import type { Helm } from '../director/director.ts';
 import { Navigator, type Plan } from '../director/navigator.ts';
 import type { Rules } from '../director/problem.ts';
 import { Prover } from '../director/proof.ts';
@@ -12,7 +12,6 @@ import * as t from '../logic/operators.ts';
 import type { Term } from '../logic/term.ts';
 import { loadNetlist } from '../netlist/load.ts';
 import { synchronous, type SynchronousDesign } from '../netlist/synchronous.ts';
-import { streamOf, type Stream } from '../random/stream.ts';
 import { formatValue } from './recent-samples.ts';
 import type { Session } from './session.ts';
 
@@ -25,7 +24,8 @@ export class SessionHelm implements Helm {
   readonly reset: (() => Promise<void>) | undefined;
   private readonly rules: Rules;
   private readonly replica: Replica;
-  private readonly stream: Stream;
+  readonly seed: number;
+  readonly moves = true;
   private replayed = 0;
 
   /** `design` is the one that synthesis sees. `simulated` is the one that the simulator sees, or why it cannot be had. */
@@ -57,7 +57,7 @@ export class SessionHelm implements Helm {
     if (stranger) throw new Adrift(`the netlist's input ${stranger.name} is not one of the simulator's`);
     this.prover = typeof simulated === 'string' ? simulated : new Prover(simulated, this.rules);
     this.replica = new Replica(design, session.history!.slots);
-    this.stream = streamOf(session.seed, session.uniqueName('director'));
+    this.seed = session.seed;
     this.reset = mayReset && session.reset ? () => session.applyReset() : undefined;
   }
 
@@ -95,17 +95,15 @@ export class SessionHelm implements Helm {
         .map((input) => [input, readSlot(memory, session.slotOf(input))]),
     );
     const banks = [...session.monitors, ...session.covers].map(({ bank }) => bank);
-    return new Navigator(
-      design,
-      this.rules,
-      held,
-      {
-        register: (current) =>
-          banks.find((bank) => bank.has(current))?.read(current, memory) ?? replica.register(current),
-        word: (name, index) => replica.word(name, index),
-      },
-      this.stream,
-    );
+    return new Navigator(design, this.rules, held, {
+      register: (current) =>
+        banks.find((bank) => bank.has(current))?.read(current, memory) ?? replica.register(current),
+      word: (name, index) => replica.word(name, index),
+    });
+  }
+
+  still<T>(work: Promise<T>): Promise<T> {
+    return this.session.kernel.hold(work);
   }
 
   async steer(plan: Plan): Promise<void> {

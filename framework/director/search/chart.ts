@@ -1,0 +1,158 @@
+/**
+ * What the search knows about a circuit beyond its gates. SIVA has a person name the control
+ * registers and the indicator variables; here they are read from the word-level terms.
+ */
+import type { Circuit } from '../../formal/from-system.ts';
+import type { Model } from '../../formal/model.ts';
+import type { Bits, Literal } from '../../logic/blast.ts';
+import { isZero } from '../../logic/operators.ts';
+import type { Register } from '../../logic/system.ts';
+import { support, type Term } from '../../logic/term.ts';
+import { dependence } from '../../random/partition.ts';
+
+/** A register, or one word of a memory. */
+export interface Word {
+  readonly name: string;
+  /** Its bits are latches `first` and up. */
+  readonly first: number;
+  readonly bits: Bits;
+  /** A `control` word is a flag or holds only constants. A `counter` steps from its own value by a sum. */
+  readonly kind: 'control' | 'counter' | 'data' | 'memory';
+  /** The ways in which a counter steps. */
+  readonly ways: readonly Way[];
+  /** Whether a counter steps by amounts that vary, as a checksum does. */
+  readonly accumulates: boolean;
+  /** The only values that a control word of several bits is given. */
+  readonly values: readonly bigint[] | undefined;
+  /** The counters for which it is the end or the start: it is compared with them, or they are loaded from it. */
+  readonly bounds: Word[];
+}
+
+export type Way = 'up' | 'down';
+
+export interface Chart {
+  readonly model: Model;
+  readonly words: readonly Word[];
+  /** By the node of a latch. */
+  readonly wordOf: ReadonlyMap<number, Word>;
+  /** The indices in `model.inputs` of each input's bits. */
+  readonly inputs: readonly (readonly number[])[];
+  /** The conditions on which the design branches. */
+  readonly indicators: readonly Literal[];
+}
+
+const MOST_INDICATORS = 1000;
+
+export function chartOf({ model, cone, inputs, bitsOf }: Circuit): Chart {
+  const words: Word[] = [];
+  const add = (name: string, width: number, rest: Pick<Word, 'kind' | 'ways' | 'accumulates' | 'values'>): Word => {
+    const first = words.length > 0 ? words.at(-1)!.first + words.at(-1)!.bits.length : 0;
+    words.push({
+      name,
+      first,
+      bits: model.latches.slice(first, first + width).map(({ leaf }) => leaf),
+      bounds: [],
+      ...rest,
+    });
+    return words.at(-1)!;
+  };
+  const byTerm = new Map(
+    cone.registers.map((register) => [
+      register.current,
+      add(register.current.name.replace(/^%\d+ |^#/, ''), register.current.width, classify(register)),
+    ]),
+  );
+  for (const { name, size, width } of cone.memories) {
+    for (let i = 0; i < size; i++)
+      add(`${name}[${i}]`, width, { kind: 'memory', ways: [], accumulates: false, values: undefined });
+  }
+
+  const wordsIn = (terms: Iterable<Term>): Word[] => [...terms].flatMap((term) => byTerm.get(term) ?? []);
+  const bind = (counters: readonly Word[], limits: readonly Word[]): void => {
+    for (const limit of limits.filter(({ kind }) => kind === 'data')) {
+      limit.bounds.push(
+        ...counters.filter((word) => word.kind === 'counter' && !word.accumulates && !limit.bounds.includes(word)),
+      );
+    }
+  };
+  const comparisons = [...cone.terms.keys()].filter(({ op }) => op === 'eq' || op === 'ult');
+  for (const { args } of comparisons) {
+    const compared = wordsIn(args.flatMap((side) => [...dataPath(side)]));
+    bind(compared, compared);
+  }
+  for (const { current, next } of cone.registers) {
+    const word = byTerm.get(current)!;
+    if (word.kind !== 'counter' || word.accumulates) continue;
+    bind([word], wordsIn(dataPath(next)));
+    if (support(branches(next)).some((source) => source !== current)) word.bounds.push(word);
+  }
+
+  const conditions = [...cone.terms.keys()].flatMap((term) => (term.op === 'ite' ? [term.args[0]] : []));
+  const flags = cone.registers.filter(({ current }) => current.width === 1).map(({ current }) => current);
+  let end = 0;
+  return {
+    model,
+    words,
+    wordOf: new Map(words.flatMap((word) => word.bits.map((leaf) => [leaf >>> 1, word]))),
+    inputs: inputs.map(({ width }) => Array.from({ length: width }, () => end++)),
+    indicators: [...new Set([...flags, ...comparisons, ...conditions].map((term) => bitsOf(term)[0] & ~1))]
+      .filter(Boolean)
+      .slice(0, MOST_INDICATORS),
+  };
+}
+
+/** The terms through which values flow into this one, as against those that select among them. */
+function dataPath(root: Term): Set<Term> {
+  const path = new Set([root]);
+  for (const { op, args } of path) {
+    if (op !== 'eq' && op !== 'ult' && op !== 'read')
+      for (const arg of op === 'ite' ? args.slice(1) : args) path.add(arg);
+  }
+  return path;
+}
+
+/** What a tree of multiplexers chooses among. */
+function branches(root: Term): Term[] {
+  const tree = new Set([root]);
+  for (const { op, args } of tree) if (op === 'ite') tree.add(args[1]).add(args[2]);
+  return [...tree].filter(({ op }) => op !== 'ite');
+}
+
+function classify({ current, next }: Register): Pick<Word, 'kind' | 'ways' | 'accumulates' | 'values'> {
+  const plain = { ways: [], accumulates: false, values: undefined };
+  if (current.width === 1) return { kind: 'control', ...plain };
+  const others = branches(next)
+    .filter((term) => term !== current)
+    .flatMap(constantsOf);
+  if (!others.includes(undefined)) return { kind: 'control', ...plain, values: [...new Set(others as bigint[])] };
+
+  const usesItself = dependence([current]);
+  const flowsFromItself = (term: Term): boolean => usesItself(term) && dataPath(term).has(current);
+  const ways = new Set<Way>();
+  let accumulates = false;
+  for (const { op, args, width } of dataPath(next)) {
+    if ((op !== 'add' && op !== 'sub') || !args.some(flowsFromItself)) continue;
+    const step = flowsFromItself(args[0]) ? args[1] : args[0];
+    const negative = step.op === 'const' && BigInt.asIntN(Math.min(width, current.width), step.value) < 0n;
+    ways.add((op === 'sub') !== negative ? 'down' : 'up');
+    const isFlag =
+      step.width === 1 ||
+      (step.op === 'concat' && step.args[0].width === 1 && step.args.length === 2 && isZero(step.args[1]));
+    accumulates ||= !isFlag && constantsOf(step).includes(undefined);
+  }
+  return ways.size > 0
+    ? { kind: 'counter', ways: [...ways], accumulates, values: undefined }
+    : { kind: 'data', ...plain };
+}
+
+/** The constants that a term chooses among, with `undefined` for any other branch. Yosys widens and cuts such choices. */
+function constantsOf(term: Term): (bigint | undefined)[] {
+  if (term.op === 'const') return [term.value];
+  if (term.op === 'ite') return branches(term).flatMap(constantsOf);
+  if (term.op === 'extract') {
+    return constantsOf(term.args[0]).map((value) => value && BigInt.asUintN(term.width, value >> BigInt(term.low)));
+  }
+  return term.op === 'concat' && term.args.length === 2 && isZero(term.args[1])
+    ? constantsOf(term.args[0])
+    : [undefined];
+}

@@ -1,0 +1,47 @@
+import type { Literal } from '../../logic/blast.ts';
+import type { Stream } from '../../random/stream.ts';
+import type { Chart } from './chart.ts';
+import { Course } from './course.ts';
+import type { Effort, Row, Strategy } from './effort.ts';
+import type { Logbook } from './logbook.ts';
+import { Voyage, type Temper } from './voyage.ts';
+
+export interface Quest {
+  readonly chart: Chart;
+  readonly start: Uint8Array;
+  /** The user's own lighthouses, to be passed in order. */
+  readonly waypoints: readonly Literal[];
+  readonly logbook: Logbook;
+  /** A run that another strategy has found, to set out from its end. */
+  borrow(): readonly Row[];
+}
+
+const FIRST_TEMPERS: Temper[] = [
+  { window: 8, conflicts: 2000, noise: 0, bounds: 0 },
+  { window: 8, conflicts: 4000, noise: 0.5, bounds: 1 },
+  { window: 16, conflicts: 10_000, noise: 1, bounds: 0 },
+];
+
+/** Voyage after voyage to the chart's target, each with another temper and with what the last ones learned. */
+export function* lighthouseSearch(
+  { chart, start, waypoints, logbook, borrow }: Quest,
+  stream: Stream,
+  effort: Effort,
+): Strategy {
+  const course = new Course(chart.model, start, effort);
+  const pick = <T>(items: readonly T[]): T => items[Math.floor(stream.quick() * items.length)];
+  for (let count = 0; !course.hit; count++) {
+    const temper = FIRST_TEMPERS.at(count) ?? {
+      window: pick([3, 6, 8, 12, 20, 36]),
+      conflicts: 3000 * Math.min(count, 30),
+      noise: pick([0.5, 1, 2, 4]),
+      bounds: pick([0, 0, 1, undefined] as const),
+    };
+    course.restart(count >= FIRST_TEMPERS.length && count % 3 === 0 ? borrow() : []);
+    for (const goal of [...(count % 4 === 3 ? [] : waypoints), chart.model.targets[0]]) {
+      yield* new Voyage(chart, course, temper, logbook, stream, effort).sail(goal);
+    }
+    logbook.turnPage();
+    yield course.hit ? { target: 0, rows: course.rows } : undefined;
+  }
+}

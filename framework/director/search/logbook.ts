@@ -1,0 +1,61 @@
+import type { Word } from './chart.ts';
+import type { Lighthouse } from './lighthouse.ts';
+
+const MOST_EDGES = 200;
+
+/** What the voyages to one target have learned: for the next voyage, and for the user if none arrives. */
+export class Logbook {
+  /** From each lighthouse to those that it needs, by name. The target is ''. */
+  readonly edges = new Map<string, Set<string>>();
+  /** The first cycles are shown to hold no hit. */
+  cleared = 0;
+  private blamed = new Map<Word, number>();
+  private suspects = new Set<Word>();
+  private readonly nearest = new Map<string, { distance: bigint; cycle: number }>();
+  private blocker: string | undefined;
+
+  /** How early a word should be seen to, because it was found stuck when it was left for later. */
+  blame(word: Word): number {
+    return this.blamed.get(word) ?? 0;
+  }
+
+  noteEdges(parent: Lighthouse | undefined, needed: readonly Lighthouse[], state: Uint8Array): void {
+    if (this.edges.size >= MOST_EDGES) return;
+    const name = parent?.name ?? '';
+    if (!this.edges.has(name)) this.edges.set(name, new Set(needed.map((lighthouse) => lighthouse.name)));
+    if (!parent) for (const lighthouse of needed) this.noteProgress([lighthouse], state, 0);
+  }
+
+  noteProgress([outermost]: readonly Lighthouse[], state: Uint8Array, cycle: number): void {
+    const distance = outermost.distance(outermost.measures(state)[0], state);
+    const known = this.nearest.get(outermost.name);
+    if (known ? distance < known.distance : this.nearest.size < 4)
+      this.nearest.set(outermost.name, { distance, cycle });
+  }
+
+  noteBlocked(chain: readonly Lighthouse[], cycle: number): void {
+    if (this.suspects.size === 0) this.blocker = chain.at(-1)!.name;
+    if (cycle > 0) this.suspects.add(chain.at(-1)!.word);
+  }
+
+  /** Between voyages. Old blame fades, so that no order is kept for ever. */
+  turnPage(): void {
+    this.blamed = new Map(
+      [...this.blamed].filter(([, blame]) => blame > 0.3).map(([word, blame]) => [word, blame / 2]),
+    );
+    for (const word of this.suspects) this.blamed.set(word, this.blame(word) + 1);
+    this.suspects = new Set();
+  }
+
+  /** How near the search came and what stopped it, as a clause for the user. */
+  get summary(): string {
+    const approaches = [...this.nearest].map(([name, { distance }]) =>
+      distance === 0n ? `lit ${name}` : `came within ${distance} of ${name}`,
+    );
+    return [
+      ...(this.cleared > 0 ? [`no hit is possible in the first ${this.cleared} cycles`] : []),
+      ...(approaches.length > 0 ? [`it ${approaches.join(', and ')}`] : []),
+      ...(this.blocker ? [`the lighthouse ${this.blocker} blocked it`] : []),
+    ].join('; ');
+  }
+}

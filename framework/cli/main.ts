@@ -5,6 +5,7 @@ import { Command, CommanderError } from 'commander';
 import { Diagnostic, Failure } from '../../bridges/host/diagnostic.ts';
 import { packageRoot } from '../../bridges/host/package-root.ts';
 import { addDoctor } from './doctor.ts';
+import { addReach } from './reach.ts';
 import { addRun } from './run.ts';
 
 const { version } = JSON.parse(readFileSync(join(packageRoot, 'package.json'), 'utf8')) as { version: string };
@@ -17,6 +18,7 @@ const program = new Command('seamark')
   )
   .exitOverride();
 addRun(program);
+addReach(program);
 addDoctor(program);
 
 try {

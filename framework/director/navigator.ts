@@ -28,15 +28,15 @@ export class Navigator implements Terrain {
   constructor(
     private readonly design: SynchronousDesign,
     private readonly rules: Rules,
-    private readonly held: ReadonlyMap<Term, bigint>,
+    private readonly held: ReadonlyMap<Term, Term>,
     private readonly present: Present,
   ) {
     this.wire = wiredTo(design);
     this.whole = joined(design, rules.registers, this.wire);
-    const tie = t.rewriter((term) =>
-      held.has(term) || design.unknowns.has(term) || design.opaque.has(term)
-        ? t.constant(held.get(term) ?? 0n, term.width)
-        : undefined,
+    const tie = t.rewriter(
+      (term) =>
+        held.get(term) ??
+        (design.unknowns.has(term) || design.opaque.has(term) ? t.constant(0, term.width) : undefined),
     );
     this.tied = (term) => tie(this.wire(term));
     this.system = mapSystem(this.whole, tie);

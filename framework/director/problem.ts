@@ -9,8 +9,8 @@ import type { MachineRegister } from '../temporal/machine.ts';
 export interface Assumption {
   readonly name: string;
   readonly holds: Term;
-  /** The inputs that the rule's role drives. In reset they may all be 0, even if that breaks the rule. */
-  readonly drives: readonly Term[];
+  /** The inputs that the rule's role drives, if it has one. In reset they may all be 0, even if that breaks the rule. */
+  readonly drives?: readonly Term[];
 }
 
 /** The terms are over the machines' registers, and over variables that are named by the paths of signals. */

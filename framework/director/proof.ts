@@ -55,11 +55,13 @@ export class Prover {
     this.assumptions = [
       { holds: t.implies(booting, wire(rules.inReset)) },
       ...rules.assumptions.flatMap(({ name, holds, drives }) =>
-        clausesOf(holds, dependence(drives)).map((clause) => {
-          const idle = t.all([
-            rules.inReset,
-            ...drives.filter(dependence(support([clause.holds]))).map((input) => t.not(t.nonzero(input))),
-          ]);
+        clausesOf(holds, dependence(drives ?? design.inputs)).map((clause) => {
+          const idle = !drives
+            ? t.FALSE
+            : t.all([
+                rules.inReset,
+                ...drives.filter(dependence(support([clause.holds]))).map((input) => t.not(t.nonzero(input))),
+              ]);
           return { name, holds: wire(t.or(t.implies(clause.when, clause.holds), idle)) };
         }),
       ),

@@ -1,8 +1,9 @@
 import { checkKeys, Diagnostic, show } from '../../bridges/host/diagnostic.ts';
+import { readSlot } from '../../bridges/simulation.ts';
 import { direct, type Finding, type Target } from '../director/director.ts';
 import { Adrift, SessionHelm } from './helm.ts';
 import type { Session } from './session.ts';
-import { writeWitness } from './witness.ts';
+import { saveFile, witnessText, type Cycle } from './witness.ts';
 
 export interface CloseOptions {
   /** Lets the director apply reset, for a point that is out of reach from the present state. Off by default. */
@@ -55,6 +56,7 @@ export async function closeCoverage(
   const before = new Set(points.filter(({ reached }) => reached));
   let findings = new Map<Target, Finding>();
   let reason = '';
+  const taken = new Set<string>();
   try {
     if (before.size < points.length)
       findings = await direct(points, await SessionHelm.take(session, reset), { seconds: time });
@@ -69,8 +71,21 @@ export async function closeCoverage(
       if (!reached) return { name, ...(finding ?? { verdict: 'unknown', reason }) };
       const engine = finding?.verdict === 'reached' ? finding.engine : before.has(point) ? 'simulation' : 'bmc';
       const witness =
-        out !== undefined && !session.history!.lost ? { witness: writeWitness(session, out, name, cycle) } : {};
+        out !== undefined && !session.history!.lost
+          ? { witness: saveFile(out, name, '.json', witnessText(inputsUpTo(session, cycle)), taken) }
+          : {};
       return { name, verdict: 'reached', cycle, engine, ...witness };
     }),
   };
+}
+
+function inputsUpTo({ history, kernel, clock }: Session, lastCycle: number): Cycle[] {
+  const inputs = kernel.simulation.declarations.filter(
+    (port) => port.kind === 'signal' && port.direction === 'input' && port.path !== clock!.path,
+  );
+  const cycles: Cycle[] = [];
+  history!.replay(1, lastCycle, (sample) =>
+    cycles.push(new Map(inputs.map(({ path }) => [path, readSlot(sample, history!.slots.get(path)!)]))),
+  );
+  return cycles;
 }

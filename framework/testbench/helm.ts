@@ -1,8 +1,6 @@
 /** The director's hold on a running test: its netlist copy, its rules, and its played inputs. */
-import { Diagnostic, Failure } from '../../bridges/host/diagnostic.ts';
-import { formatLocation } from '../../bridges/host/location.ts';
+import { Failure } from '../../bridges/host/diagnostic.ts';
 import { readSlot } from '../../bridges/simulation.ts';
-import { toolDependentLine, type View } from '../../bridges/yosys/elaborate.ts';
 import type { Helm } from '../director/director.ts';
 import { Navigator, type Plan } from '../director/navigator.ts';
 import type { Rules } from '../director/problem.ts';
@@ -10,10 +8,10 @@ import { Prover } from '../director/proof.ts';
 import { Replica } from '../director/replica.ts';
 import * as t from '../logic/operators.ts';
 import type { Term } from '../logic/term.ts';
-import { loadNetlist } from '../netlist/load.ts';
-import { synchronous, type SynchronousDesign } from '../netlist/synchronous.ts';
+import type { SynchronousDesign } from '../netlist/synchronous.ts';
 import { formatValue } from './recent-samples.ts';
 import type { Session } from './session.ts';
+import { designAs, simulatedView } from './views.ts';
 
 /** The director cannot work on this run, for a reason that is no fault in the design. */
 export class Adrift extends Error {}
@@ -63,25 +61,11 @@ export class SessionHelm implements Helm {
 
   static async take(session: Session, mayReset: boolean): Promise<SessionHelm> {
     const { sources, location } = session.setup;
-    const load = async (view: View): Promise<SynchronousDesign | string> => {
-      try {
-        return synchronous(await session.kernel.hold(loadNetlist(sources, view, location)), session.clock!.path);
-      } catch (error) {
-        if (error instanceof Diagnostic) return error.message.split('\n')[0];
-        throw error;
-      }
-    };
-    const design = await load('synthesis');
+    const clock = session.clock!.path;
+    const design = await session.kernel.hold(designAs(sources, 'synthesis', clock, location));
     if (typeof design === 'string') throw new Adrift(`the director needs a netlist: ${design}`);
-    const differs = toolDependentLine(sources);
-    const simulated = differs ? await load(session.simulator) : design;
-    const reason = `simulation reads other text than synthesis (${formatLocation(differs)}), and it gives no netlist`;
-    return new SessionHelm(
-      session,
-      design,
-      typeof simulated === 'string' ? `${reason}: ${simulated}` : simulated,
-      mayReset,
-    );
+    const simulated = await session.kernel.hold(simulatedView(sources, session.simulator, design, clock, location));
+    return new SessionHelm(session, design, simulated, mayReset);
   }
 
   navigator(): Navigator {
@@ -92,7 +76,7 @@ export class SessionHelm implements Helm {
     const held = new Map(
       design.inputs
         .filter((input) => !steered.has(input))
-        .map((input) => [input, readSlot(memory, session.slotOf(input))]),
+        .map((input) => [input, t.constant(readSlot(memory, session.slotOf(input)), input.width)]),
     );
     const banks = [...session.monitors, ...session.covers].map(({ bank }) => bank);
     return new Navigator(design, this.rules, held, {

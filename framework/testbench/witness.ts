@@ -1,33 +1,55 @@
+/** Witness files, in format 1 (docs/director.md). */
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Diagnostic } from '../../bridges/host/diagnostic.ts';
-import { readSlot } from '../../bridges/simulation.ts';
-import type { Session } from './session.ts';
+import { Diagnostic, show } from '../../bridges/host/diagnostic.ts';
+import { readText } from '../../bridges/host/text-file.ts';
 
-/** Writes every input but the clock, from power-up to `lastCycle`, in format 1 (docs/director.md). Returns the path. */
-export function writeWitness(
-  { history, kernel, clock }: Session,
-  folder: string,
-  name: string,
-  lastCycle: number,
-): string {
-  const inputs = kernel.simulation.declarations
-    .filter((port) => port.kind === 'signal' && port.direction === 'input' && port.path !== clock!.path)
-    .sort((a, b) => (a.path < b.path ? -1 : 1));
-  const rows: string[] = [];
-  history!.replay(1, lastCycle, (sample) => {
-    rows.push(
-      JSON.stringify(
-        Object.fromEntries(inputs.map(({ path }) => [path, String(readSlot(sample, history!.slots.get(path)!))])),
-      ),
+/** The value of every input but the clock, by path. */
+export type Cycle = ReadonlyMap<string, bigint>;
+
+export function witnessText(cycles: readonly Cycle[]): string {
+  const rows = cycles.map((cycle) =>
+    JSON.stringify(Object.fromEntries([...cycle.keys()].sort().map((path) => [path, String(cycle.get(path))]))),
+  );
+  return `{"format": 1, "cycles": [\n${rows.join(',\n')}\n]}\n`;
+}
+
+export function readWitness(file: string): Cycle[] {
+  const text = readText(file);
+  const refuse = (problem: string): Diagnostic => new Diagnostic(`this is no witness: ${problem}`, { file });
+  let parsed: { format?: unknown; cycles?: unknown } | null;
+  try {
+    parsed = JSON.parse(text) as typeof parsed;
+  } catch (error) {
+    throw refuse((error as Error).message);
+  }
+  if (parsed?.format !== 1) throw refuse(`its format is ${show(parsed?.format)}, and this release reads format 1`);
+  if (!Array.isArray(parsed.cycles)) throw refuse('it has no list of cycles');
+  return parsed.cycles.map((row: unknown, index) => {
+    if (typeof row !== 'object' || row === null) throw refuse(`cycle ${index} is ${show(row)}`);
+    return new Map(
+      Object.entries(row).map(([path, value]) => {
+        if (!/^-?\d+$/.test(String(value))) throw refuse(`${path} is ${show(value)} in cycle ${index}`);
+        return [path, BigInt(value as string)];
+      }),
     );
   });
-  const path = join(folder, `${name.replace(/[^\w.#-]/g, (unsafe) => `%${unsafe.charCodeAt(0).toString(16)}`)}.json`);
+}
+
+/** Writes a file that is named after a target, but unlike any in `taken`, and returns its path. */
+export function saveFile(folder: string, name: string, extension: string, text: string, taken: Set<string>): string {
+  const stem = name
+    .replace(/[^\w.#-]+/g, '_')
+    .replace(/^\.+/, '_')
+    .slice(0, 100);
+  let file = stem + extension;
+  for (let count = 2; taken.has(file.toLowerCase()); count++) file = `${stem}-${count}${extension}`;
+  taken.add(file.toLowerCase());
   try {
     mkdirSync(folder, { recursive: true });
-    writeFileSync(path, `{"format": 1, "cycles": [\n${rows.join(',\n')}\n]}\n`);
+    writeFileSync(join(folder, file), text);
   } catch (error) {
-    throw new Diagnostic(`cannot write the witness: ${(error as Error).message}`);
+    throw new Diagnostic(`cannot write ${join(folder, file)}: ${(error as Error).message}`);
   }
-  return path;
+  return join(folder, file);
 }

@@ -1,4 +1,7 @@
 /** CaDiCaL, compiled to WebAssembly. Literals are DIMACS: variable `v` is `v`, and its negation `-v`. */
+import { createRequire } from 'node:module';
+import { pathToFileURL } from 'node:url';
+import { MessageChannel, receiveMessageOnPort, Worker, type MessagePort } from 'node:worker_threads';
 import type { Cadical, SolverOptions } from 'cadical-wasm';
 
 export type Answer = 'satisfiable' | 'unsatisfiable' | 'unknown';
@@ -57,5 +60,84 @@ export class SatSolver {
 
   dispose(): void {
     this.cadical.dispose();
+  }
+}
+
+export interface Reply {
+  readonly answer: Answer;
+  /** After `satisfiable`, the value of each literal that was asked for; after `unsatisfiable`, whether each assumption was used. */
+  readonly flags: readonly boolean[];
+}
+
+const THREAD = `
+const { workerData: { url, port, signal } } = require('node:worker_threads');
+const loaded = import(url).then(async ({ Cadical, loadCadical }) => [Cadical, await loadCadical()]);
+const solvers = new Map();
+port.on('message', async ({ id, clauses, variables, assumptions, conflicts, wanted }) => {
+  if (!clauses) return solvers.get(id)?.dispose(), solvers.delete(id);
+  try {
+    const [Cadical, module] = await loaded;
+    if (!solvers.has(id)) solvers.set(id, new Cadical(module, { quiet: true, factor: false, lucky: false }));
+    const solver = solvers.get(id);
+    solver.ensureVars(variables);
+    solver.addClauses(clauses);
+    const answer = solver.solve({ assumptions, conflicts });
+    const flags = answer === 'satisfiable' ? wanted.map((literal) => solver.value(literal))
+      : answer === 'unsatisfiable' ? assumptions.map((literal) => solver.failed(literal)) : [];
+    port.postMessage({ answer, flags });
+  } catch (error) {
+    port.postMessage({ error: String(error) });
+  }
+  Atomics.store(signal, 0, 1);
+  Atomics.notify(signal, 0);
+});`;
+
+const LONGEST_WAIT_MS = 600_000;
+let thread: { port: MessagePort; signal: Int32Array } | undefined;
+let blockingSolvers = 0;
+const abandoned = new FinalizationRegistry<number>((id) => thread?.port.postMessage({ id }));
+
+function startThread(): NonNullable<typeof thread> {
+  const wasm = pathToFileURL(createRequire(import.meta.url).resolve('cadical-wasm/cadical.wasm'));
+  const { port1, port2 } = new MessageChannel();
+  const signal = new Int32Array(new SharedArrayBuffer(4));
+  const workerData = { url: new URL('index.js', wasm).href, port: port2, signal };
+  new Worker(THREAD, { eval: true, execArgv: [], workerData, transferList: [port2] }).unref();
+  return { port: port1, signal };
+}
+
+/** A solver for callers that cannot await `loadSat`. CaDiCaL loads on another thread, and each call blocks on that. */
+export class BlockingSatSolver {
+  private readonly id = blockingSolvers++;
+  private variables = 0;
+  private clauses: (readonly number[])[] = [];
+
+  constructor() {
+    abandoned.register(this, this.id);
+  }
+
+  newVariable(): number {
+    return ++this.variables;
+  }
+
+  addClause(literals: readonly number[]): void {
+    this.clauses.push(literals);
+  }
+
+  solve(assumptions: readonly number[], conflicts: number, wanted: readonly number[] = []): Reply {
+    const { port, signal } = (thread ??= startThread());
+    const { id, clauses, variables } = this;
+    this.clauses = [];
+    Atomics.store(signal, 0, 0);
+    port.postMessage({ id, clauses, variables, assumptions, conflicts, wanted });
+    // The previous reply's wake-up may come late, so a wake-up alone proves nothing.
+    while (Atomics.load(signal, 0) === 0) {
+      if (Atomics.wait(signal, 0, 0, LONGEST_WAIT_MS) !== 'timed-out') continue;
+      thread = undefined;
+      throw new Error('the SAT solver did not answer');
+    }
+    const reply = receiveMessageOnPort(port)!.message as Reply | { error: string };
+    if ('error' in reply) throw new Error(`the SAT solver failed: ${reply.error}`);
+    return reply;
   }
 }

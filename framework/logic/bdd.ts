@@ -18,7 +18,11 @@ export class Bdd implements Gates {
   /** Three operands and the result of recent `ite` calls. */
   private cache = new Int32Array(4 * 256);
 
-  constructor(private readonly limit: number) {}
+  /** `steps` bounds the work, which can be large even where few nodes are made. */
+  constructor(
+    private readonly limit: number,
+    private steps = Infinity,
+  ) {}
 
   /** The variable at `level`; level 0 is at the top. */
   variable(level: number): Literal {
@@ -59,8 +63,11 @@ export class Bdd implements Gates {
     const hashed = 4 * hash(f, g, h);
     let at = hashed & (this.cache.length - 1);
     if (this.cache[at] === f && this.cache[at + 1] === g && this.cache[at + 2] === h) return this.cache[at + 3];
+    if (--this.steps < 0) throw new BddOverflow();
     const level = Math.min(this.level(f), this.level(g), this.level(h));
-    const [splitF, splitG, splitH] = [this.level(f) === level, this.level(g) === level, this.level(h) === level];
+    const splitF = this.level(f) === level;
+    const splitG = this.level(g) === level;
+    const splitH = this.level(h) === level;
     const low = this.ite(splitF ? this.low(f) : f, splitG ? this.low(g) : g, splitH ? this.low(h) : h);
     const high = this.ite(splitF ? this.high(f) : f, splitG ? this.high(g) : g, splitH ? this.high(h) : h);
     const result = this.node(level, low, high);
@@ -70,6 +77,58 @@ export class Bdd implements Gates {
     this.cache[at + 2] = h;
     this.cache[at + 3] = result;
     return result;
+  }
+
+  /** Whether some value of the variables at the `quantified` levels makes `f` 1. */
+  exists(f: Literal, quantified: (level: number) => boolean): Literal {
+    const memo = new Map<Literal, Literal>();
+    const visit = (g: Literal): Literal => {
+      let result = g < 2 ? g : memo.get(g);
+      if (result !== undefined) return result;
+      if ((this.steps -= 4) < 0) throw new BddOverflow();
+      const low = visit(this.low(g));
+      if (!quantified(this.level(g))) result = this.node(this.level(g), low, visit(this.high(g)));
+      else result = low === 1 ? 1 : this.and(low ^ 1, visit(this.high(g)) ^ 1) ^ 1;
+      memo.set(g, result);
+      return result;
+    };
+    return visit(f);
+  }
+
+  /**
+   * A function that equals `f` wherever `care` is 1, reads no variable that `f` does not, and is
+   * usually smaller. With a single variable or its negation as `care`, it is the cofactor.
+   */
+  restrict(f: Literal, care: Literal): Literal {
+    const memo = new Map<number, Literal>();
+    const visit = (g: Literal, c: Literal): Literal => {
+      if (g < 2 || c < 2) return g;
+      let result = memo.get(g * 2 ** 26 + c);
+      if (result !== undefined) return result;
+      if ((this.steps -= 4) < 0) throw new BddOverflow();
+      const level = this.level(g);
+      const [low, high] = this.level(c) <= level ? [this.low(c), this.high(c)] : [c, c];
+      if (this.level(c) < level) result = visit(g, this.and(low ^ 1, high ^ 1) ^ 1);
+      else if (low === 0) result = visit(this.high(g), high);
+      else if (high === 0) result = visit(this.low(g), low);
+      else result = this.node(level, visit(this.low(g), low), visit(this.high(g), high));
+      memo.set(g * 2 ** 26 + c, result);
+      return result;
+    };
+    return visit(f, care);
+  }
+
+  /** The literals that can be reached from `root`, children first. A node that is reached both ways counts twice. */
+  cone(root: Literal): Int32Array {
+    const seen = new Uint8Array(root + 2);
+    const found = [root];
+    for (const f of found) {
+      if (f < 2) continue;
+      if (!seen[this.low(f)]) found.push(this.low(f));
+      if (!seen[this.high(f)]) found.push(this.high(f));
+      seen[this.low(f)] = seen[this.high(f)] = 1;
+    }
+    return Int32Array.from(found.filter((f) => f > 1)).sort();
   }
 
   private node(level: number, low: Literal, high: Literal): Literal {

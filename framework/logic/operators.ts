@@ -349,3 +349,9 @@ export function rewriter(replace: (term: Term) => Term | undefined): (root: Term
       return (rebuilt.op === term.op ? replace(rebuilt) : undefined) ?? rebuilt;
     });
 }
+
+/** A function that replaces variables, all at once: what it puts in is not rewritten. */
+export function substitution(values: ReadonlyMap<Term, Term>): (root: Term) => Term {
+  const memo = new Map(values);
+  return (root) => fold(root, memo, rebuild);
+}

@@ -60,6 +60,11 @@ export class Program {
     return fold(root, this.computed, (term, args) => this.translate(term, args).map((code) => this.define(code)));
   }
 
+  /** Gives a variable limbs that are already named, in place of those that the leaves would load. */
+  bind(variable: Term, limbs: Limbs): void {
+    this.computed.set(variable, limbs);
+  }
+
   /** Emits `code` now, and names its int32 result. */
   define(code: string): string {
     if (/^(t\d+|\d+|\(-\d+\))$/.test(code)) return code;

@@ -4,132 +4,224 @@
  * comes with the product of its bits' biases, divided by the sum of that over all legal inputs.
  *
  * A weight is a mantissa and a power of two, so wide inputs cannot underflow. A bias of 0 is taken
- * as vanishingly small: the value never appears unless the rules leave no other.
+ * as vanishingly small: the value never appears unless the rules leave no other. A node with no
+ * state below it is weighed once, and any other again only when the state has changed.
  */
-import type { Slot } from '../../bridges/simulation.ts';
+import { wordsOf } from '../../bridges/simulation.ts';
 import type { Literal } from '../logic/blast.ts';
-import { Layout } from '../logic/program.ts';
-import type { Term } from '../logic/term.ts';
+import { evaluate } from '../logic/evaluate.ts';
+import { TRUE } from '../logic/operators.ts';
+import { support, type Term } from '../logic/term.ts';
 import type { ConstraintBdd } from './constraint-bdd.ts';
-import type { Stream } from './stream.ts';
+import type { Frame } from './frame.ts';
+import { oddsTerms, type Odds, type Part, type Sampler } from './problem.ts';
+import { flip, type Stream } from './stream.ts';
 
 const VANISHING = -1e7;
 const RESCALE = 256;
 const SMALL = 2 ** -RESCALE;
+const CERTAIN = 2 ** 32;
 
-export class BddSampler {
-  /** The caller stores the state here before `draw`, and finds the inputs here after it. */
-  readonly words: Int32Array;
-  readonly slots = new Map<Term, Slot>();
+/** The bias of a bit whose weights come from `setWeights`. */
+export const GIVEN: Odds = { zero: TRUE, one: TRUE };
 
-  private readonly stateWords: number;
-  private readonly weighed: Int32Array;
-  private epoch = 0;
+export class BddSampler implements Sampler {
+  readonly size: number;
+  /** Changes whenever the state that it reads has. */
+  epoch = 0;
 
-  // For each level: its place in `words`, and the chance of a 1, or -1 for a bit of the state.
+  private isStale = true;
+  private readonly words: Int32Array;
+  private readonly watched: Int32Array;
+  private readonly seen: Int32Array;
+  /** Pairs of a word and the mask of its even bits; and the levels of the other bits that must always be drawn. */
+  private readonly even: Int32Array;
+  private readonly uneven: Int32Array;
+  private readonly changing: [level: number, odds: Odds][] = [];
+
+  // For each level: its bit in `words`, inverted for the state, and the chances of 0 and of 1.
   private readonly position: Int32Array;
-  private readonly bias: Float64Array;
+  private readonly chances: Float64Array;
 
-  // For each node, without complement edges. Nodes 0 and 1 are the constants.
+  // For each node, without complement edges: position, low, high and level. Nodes 0 and 1 are the constants.
   private readonly root: number;
-  private readonly level: Int32Array;
-  private readonly children: Int32Array;
+  private readonly table: Int32Array;
   private readonly mantissa: Float64Array;
   private readonly exponent: Float64Array;
-  private readonly chanceOfHigh: Float64Array;
-  private readonly visited: Float64Array;
+  /** The chance of the high edge, times 2^32. */
+  private readonly threshold: Float64Array;
+  private readonly weighedAt: Float64Array;
 
+  /** It draws `inputs`, and takes every other variable that `root` reads as state. */
   constructor(
-    { bdd, root, levels, states }: ConstraintBdd,
-    biasOf: (input: Term, bit: number) => number,
+    { bdd, levels }: Omit<ConstraintBdd, 'roots'>,
+    root: Literal,
+    inputs: readonly Term[],
+    biases: Part['biases'],
+    private readonly frame: Frame,
     private readonly stream: Stream,
   ) {
-    const layout = new Layout();
-    for (const state of states) this.slots.set(state, layout.allocate(state.width));
-    this.stateWords = layout.words;
-    for (const { word } of levels) if (!this.slots.has(word)) this.slots.set(word, layout.allocate(word.width));
-    this.words = new Int32Array(layout.words);
-    this.weighed = new Int32Array(this.stateWords);
-    this.position = Int32Array.from(levels, ({ word, bit }) => 32 * this.slots.get(word)!.word + bit);
-    this.bias = Float64Array.from(levels, ({ word, bit }, level) =>
-      this.position[level] < 32 * this.stateWords ? -1 : biasOf(word, bit),
-    );
-
-    const numbers = new Map<Literal, number>([
-      [0, 0],
-      [1, 1],
-    ]);
-    const numberOf = (literal: Literal): number => numbers.get(literal) ?? numbers.set(literal, numbers.size).size - 1;
-    this.root = numberOf(root);
-    const [level, children]: number[][] = [[], []];
-    for (const literal of numbers.keys()) {
-      level.push(bdd.level(literal));
-      children.push(literal < 2 ? 0 : numberOf(bdd.low(literal)), literal < 2 ? 0 : numberOf(bdd.high(literal)));
+    const drawn = new Set(inputs);
+    const even = new Map<number, number>();
+    const uneven: number[] = [];
+    const varies = new Uint8Array(levels.length);
+    this.words = frame.words;
+    this.position = new Int32Array(levels.length);
+    this.chances = new Float64Array(2 * levels.length);
+    for (const [level, { word, bit }] of levels.entries()) {
+      const at = 32 * frame.slot(word).word + bit;
+      const chance = biases.get(word)?.[bit] ?? 0.5;
+      this.position[level] = drawn.has(word) ? at : ~at;
+      varies[level] = +(!drawn.has(word) || chance === GIVEN || oddsTerms([chance]).some(({ op }) => op !== 'const'));
+      if (!drawn.has(word)) continue;
+      if (typeof chance === 'number') this.chances.set([1 - chance, chance], 2 * level);
+      else if (varies[level] && chance !== GIVEN) this.changing.push([level, chance]);
+      else this.setOdds(level, chance.zero.value, chance.one.value);
+      if (chance === 0.5) even.set(at >>> 5, (even.get(at >>> 5) ?? 0) | (1 << at));
+      else uneven.push(level);
     }
-    this.level = Int32Array.from(level);
-    this.children = Int32Array.from(children);
-    [this.mantissa, this.exponent, this.chanceOfHigh, this.visited] = [0, 0, 0, 0].map(
-      () => new Float64Array(numbers.size),
+    this.even = Int32Array.from([...even].flat());
+    this.uneven = Int32Array.from(uneven);
+
+    const cone = bdd.cone(root);
+    const numbers = new Int32Array(root + 2).fill(1, 1, 2);
+    const watched = new Set<number>();
+    this.size = cone.length;
+    this.table = new Int32Array(4 * (cone.length + 2));
+    [this.mantissa, this.exponent, this.threshold, this.weighedAt] = [0, 0, 0, 0].map(
+      () => new Float64Array(cone.length + 2),
     );
     this.mantissa[1] = 1;
+    this.weighedAt.fill(-1).fill(Infinity, 0, 2);
+    for (let i = 0; i < cone.length; i++) {
+      const [node, level] = [(numbers[cone[i]] = i + 2), bdd.level(cone[i])];
+      const [low, high] = [numbers[bdd.low(cone[i])], numbers[bdd.high(cone[i])]];
+      this.table.set([this.position[level], low, high, level], 4 * node);
+      if (this.position[level] < 0) watched.add(~this.position[level] >>> 5);
+      if (varies[level] || this.weighedAt[low] < 0 || this.weighedAt[high] < 0) continue;
+      this.weigh(node);
+      this.weighedAt[node] = Infinity;
+    }
+    this.root = numbers[root];
+    for (const variable of support(oddsTerms(this.changing.map(([, odds]) => odds))))
+      for (let i = 0; i < wordsOf(variable.width); i++) watched.add(frame.slot(variable).word + i);
+    this.watched = Int32Array.from(watched);
+    this.seen = new Int32Array(watched.size);
   }
 
-  /** Returns false when the state allows no input. */
   draw(): boolean {
-    const { words, weighed, position, bias, level, children, stream } = this;
-    let stale = this.epoch === 0;
-    for (let i = 0; i < this.stateWords; i++) {
-      stale ||= weighed[i] !== words[i];
-      weighed[i] = words[i];
+    const { words, table, threshold, stream, even, uneven, position } = this;
+    let node = this.start();
+    if (this.mantissa[node] === 0) return false;
+    // Bits that the path skips keep these values.
+    for (let i = 0; i < even.length; i += 2) words[even[i]] = stream.int32() & even[i + 1];
+    for (let i = 0; i < uneven.length; i++) {
+      const at = position[uneven[i]];
+      const bit = flip(stream, this.chances[2 * uneven[i] + 1] * CERTAIN);
+      words[at >>> 5] = (words[at >>> 5] & ~(1 << at)) | (bit << at);
     }
-    if (stale) {
-      this.epoch++;
-      this.weigh(this.root);
-    }
-    if (this.mantissa[this.root] === 0) return false;
-
-    for (let i = this.stateWords; i < words.length; i++) words[i] = 0;
-    let node = this.root;
-    for (let at = 0; at < bias.length; at++) {
-      const onPath = level[node] === at;
+    while (node > 1) {
+      const at = table[4 * node];
       let bit: number;
-      if (bias[at] < 0) {
-        bit = (words[position[at] >>> 5] >>> position[at]) & 1;
+      if (at < 0) {
+        bit = (words[~at >>> 5] >>> ~at) & 1;
       } else {
-        const chance = onPath ? this.chanceOfHigh[node] : bias[at];
-        bit = chance === 0 || chance === 1 ? chance | 0 : +(stream.quick() < chance);
-        words[position[at] >>> 5] |= bit << position[at];
+        bit = flip(stream, threshold[node]);
+        words[at >>> 5] = (words[at >>> 5] & ~(1 << at)) | (bit << at);
       }
-      if (onPath) node = children[2 * node + bit];
+      node = table[4 * node + 1 + bit];
     }
     return true;
   }
 
-  private weigh(node: number): void {
-    if (node < 2 || this.visited[node] === this.epoch) return;
-    this.visited[node] = this.epoch;
-    const { mantissa, exponent, children } = this;
-    const at = this.level[node];
-    const bias = this.bias[at];
-    if (bias < 0) {
-      const child = children[2 * node + ((this.words[this.position[at] >>> 5] >>> this.position[at]) & 1)];
-      this.weigh(child);
-      mantissa[node] = mantissa[child];
-      exponent[node] = exponent[child];
-      return;
-    }
-    const low = children[2 * node];
-    const high = children[2 * node + 1];
-    this.weigh(low);
-    this.weigh(high);
-    const lowExponent = mantissa[low] === 0 ? -Infinity : exponent[low] + (bias === 1 ? VANISHING : 0);
-    const highExponent = mantissa[high] === 0 ? -Infinity : exponent[high] + (bias === 0 ? VANISHING : 0);
-    const top = Math.max(lowExponent, highExponent);
-    const lowWeight = mantissa[low] * (1 - bias || 1) * (lowExponent === top ? 1 : 2 ** (lowExponent - top));
-    const highWeight = mantissa[high] * (bias || 1) * (highExponent === top ? 1 : 2 ** (highExponent - top));
-    const sum = lowWeight + highWeight;
-    this.chanceOfHigh[node] = highWeight / sum;
-    mantissa[node] = sum < SMALL ? sum / SMALL : sum;
-    exponent[node] = sum < SMALL ? top - RESCALE : top;
+  /** The chance that inputs drawn by their biases alone are legal in the present state. */
+  weight(): number {
+    const node = this.start();
+    return this.mantissa[node] === 0 ? 0 : this.mantissa[node] * 2 ** this.exponent[node];
   }
+
+  /** Gives the bit at a level new weights for 0 and 1. */
+  setWeights(level: number, zero: number, one: number): void {
+    const sum = zero + one;
+    this.isStale = true;
+    this.chances[2 * level] = sum > 0 ? zero / sum : 0.5;
+    this.chances[2 * level + 1] = sum > 0 ? one / sum : 0.5;
+  }
+
+  /** The legal values in the present state, for a sampler with one input. It stops at `most`. */
+  values(most: number): bigint[] {
+    const { table, position } = this;
+    const levels = [...position.keys()].filter((level) => position[level] >= 0);
+    const found: bigint[] = [];
+    const visit = (from: number, depth: number, value: bigint): void => {
+      const node = this.pastState(from);
+      if (this.mantissa[node] === 0 || found.length >= most) return;
+      if (depth === levels.length) return void found.push(value);
+      const onPath = node > 1 && table[4 * node + 3] === levels[depth];
+      visit(onPath ? table[4 * node + 1] : node, depth + 1, value);
+      visit(onPath ? table[4 * node + 2] : node, depth + 1, value | (1n << BigInt(position[levels[depth]] - lowest)));
+    };
+    const lowest = Math.min(...levels.map((level) => position[level]));
+    visit(this.start(), 0, 0n);
+    return found;
+  }
+
+  /** The first node that the state does not decide, weighed. */
+  private start(): number {
+    const { words, watched, seen } = this;
+    let stale = this.isStale;
+    for (let i = 0; i < watched.length; i++) {
+      stale ||= seen[i] !== words[watched[i]];
+      seen[i] = words[watched[i]];
+    }
+    if (stale) {
+      this.epoch++;
+      if (this.changing.length > 0) this.readOdds();
+      this.isStale = false;
+    }
+    const node = this.pastState(this.root);
+    if (this.weighedAt[node] < this.epoch) this.weigh(node);
+    return node;
+  }
+
+  private readOdds(): void {
+    const valueOf = (term: Term): bigint => evaluate(term, (variable) => this.frame.read(variable));
+    for (const [level, { zero, one }] of this.changing) this.setOdds(level, valueOf(zero), valueOf(one));
+  }
+
+  private setOdds(level: number, zero: bigint, one: bigint): void {
+    this.setWeights(level, Number(zero), Number(one));
+  }
+
+  private pastState(from: number): number {
+    const { table, words } = this;
+    let node = from;
+    for (let at; (at = ~table[4 * node]) >= 0;) node = table[4 * node + 1 + ((words[at >>> 5] >>> at) & 1)];
+    return node;
+  }
+
+  private weigh(node: number): void {
+    const { mantissa, exponent, table, weighedAt, epoch } = this;
+    weighedAt[node] = epoch;
+    const low = this.pastState(table[4 * node + 1]);
+    const high = this.pastState(table[4 * node + 2]);
+    if (weighedAt[low] < epoch) this.weigh(low);
+    if (weighedAt[high] < epoch) this.weigh(high);
+    const zero = this.chances[2 * table[4 * node + 3]];
+    const one = this.chances[2 * table[4 * node + 3] + 1];
+    const lowExponent = mantissa[low] === 0 ? -Infinity : exponent[low] + (zero === 0 ? VANISHING : 0);
+    const highExponent = mantissa[high] === 0 ? -Infinity : exponent[high] + (one === 0 ? VANISHING : 0);
+    let top = Math.max(lowExponent, highExponent);
+    const lowWeight = scaled(mantissa[low] * (zero || 1), lowExponent, top);
+    const highWeight = scaled(mantissa[high] * (one || 1), highExponent, top);
+    let sum = lowWeight + highWeight;
+    this.threshold[node] = (highWeight / sum) * CERTAIN;
+    for (; sum > 0 && sum < SMALL; top -= RESCALE) sum /= SMALL;
+    mantissa[node] = sum;
+    exponent[node] = top;
+  }
+}
+
+function scaled(weight: number, exponent: number, top: number): number {
+  return exponent === top || weight === 0 ? weight : weight * 2 ** (exponent - top);
 }

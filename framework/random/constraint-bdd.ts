@@ -1,87 +1,126 @@
-/** The BDD of one partition, over its input bits and the bits of the state expressions that it reads. */
-import { Bdd } from '../logic/bdd.ts';
+/** The BDD of one part, over the bits of its inputs and its state. */
+import { Bdd, BddOverflow } from '../logic/bdd.ts';
 import { blaster, type Literal } from '../logic/blast.ts';
 import * as t from '../logic/operators.ts';
-import { postorder, support, type Term } from '../logic/term.ts';
-import type { Partition } from './partition.ts';
-
-export const MOST_NODES = 4_000_000;
+import { sift } from '../logic/sift.ts';
+import { fold, subterms, support, type Term } from '../logic/term.ts';
+import { allStages, type Part } from './problem.ts';
+import { ordersFor, type Level } from './variable-order.ts';
 
 export interface ConstraintBdd {
   readonly bdd: Bdd;
-  readonly root: Literal;
-  /** The variable at each level: a bit of an input or of one of `states`. Every input bit has a level. */
-  readonly levels: readonly { readonly word: Term; readonly bit: number }[];
-  /** The largest subterms that depend on no input. JavaScript computes them, so they add no nodes. */
-  readonly states: readonly Term[];
+  /** Every input bit has a level. */
+  readonly levels: readonly Level[];
+  /** For each stage, the values of it and of the earlier stages that can be completed. The last is the whole constraint. */
+  readonly roots: readonly Literal[];
 }
 
-/** Throws `BddOverflow` above `MOST_NODES`. */
-export function constraintBdd({ inputs, clauses }: Partition, usesInput: (term: Term) => boolean): ConstraintBdd {
-  const roots = clauses.flatMap(({ when, holds }) => [when, holds]);
-  const standIns = new Map<Term, Term>();
-  const abstracted = new Map<Term, Term>();
-  const abstract = (term: Term): Term => {
-    if (usesInput(term)) return abstracted.get(term)!;
-    if (term.op === 'const') return term;
-    // These keep what the BDD can use: that a term and its negation are one, and that padding is constant.
-    if (term.op === 'not' || term.op === 'concat' || term.op === 'sext')
-      return t.rebuild(term, term.args.map(abstract));
-    if (!standIns.has(term)) standIns.set(term, t.variable(`state ${standIns.size}`, term.width));
-    return standIns.get(term)!;
+const STEPS_PER_NODE = 6;
+const LARGEST_SIFTED = 30_000;
+const SIFTING_WORK = 400_000;
+
+/** A part with no biases, soft rules or stages. */
+export function plainPart(conjuncts: readonly Term[], isInput: (variable: Term) => boolean = () => true): Part {
+  const variables = support(conjuncts);
+  const [inputs, states] = [variables.filter(isInput), variables.filter((variable) => !isInput(variable))];
+  return { inputs, states, conjuncts, softs: [], stages: [], biases: new Map() };
+}
+
+/** What `compute` gives, or nothing when it needs too many nodes or too deep a stack. */
+export function unlessOverflow<Result>(compute: () => Result): Result | undefined {
+  try {
+    return compute();
+  } catch (error) {
+    if (error instanceof BddOverflow || (error instanceof RangeError && /call stack/.test(error.message)))
+      return undefined;
+    throw error;
+  }
+}
+
+/** Nothing when each order that is tried takes more than `limit` nodes. */
+export function constraintBdd(part: Part, limit: number, mostOrders = Infinity): ConstraintBdd | undefined {
+  let tried = 0;
+  for (const levels of ordersFor(part)) {
+    const built = unlessOverflow(() => build(part, levels, limit));
+    if (built || ++tried >= mostOrders) return built;
+  }
+  return undefined;
+}
+
+/** With a better order, if the BDD is large for its variables and sifting finds one. */
+export function sifted(built: ConstraintBdd): ConstraintBdd {
+  const { levels, roots } = built;
+  const size = built.bdd.cone(roots[0]).length;
+  if (roots.length > 1 || size < 6 * levels.length || size > LARGEST_SIFTED) return built;
+  const { bdd, root, order } = sift(built.bdd, roots[0], levels.length, SIFTING_WORK);
+  return bdd.cone(root).length < 0.7 * size ? { bdd, roots: [root], levels: order.map((at) => levels[at]) } : built;
+}
+
+/** Whether a term holds a product or a quotient, whose BDD grows exponentially with the operands' widths. */
+export function nonlinearity(): (term: Term) => boolean {
+  const memo = new Map<Term, boolean>();
+  return (root) =>
+    fold(root, memo, ({ op }, args) => op === 'mul' || op === 'udiv' || op === 'urem' || args.includes(true));
+}
+
+/** The function as a term, with `bitAt` for the variable at each level. */
+export function termOfBdd(bdd: Bdd, root: Literal, bitAt: (level: number) => Term): Term {
+  const terms = new Map([t.FALSE, t.TRUE].map((term, literal) => [literal, term]));
+  for (const f of bdd.cone(root))
+    terms.set(f, t.ite(bitAt(bdd.level(f)), terms.get(bdd.high(f))!, terms.get(bdd.low(f))!));
+  return terms.get(root)!;
+}
+
+function build(part: Part, levels: readonly Level[], limit: number): ConstraintBdd {
+  const bdd = new Bdd(limit, STEPS_PER_NODE * limit);
+  const literals = new Map<Term, Literal[]>(levels.map(({ word }) => [word, new Array<Literal>(word.width)]));
+  for (const [level, { word, bit }] of levels.entries()) literals.get(word)![bit] = bdd.variable(level);
+  const newBlaster = (): ((term: Term) => readonly Literal[]) =>
+    blaster(bdd, { variable: (word) => [...literals.get(word)!] });
+
+  // Bounds come first. The leading bits that they fix then fold away in the sums and products.
+  const isNonlinear = nonlinearity();
+  const phases: Term[][] = [[], [], []];
+  for (const conjunct of part.conjuncts)
+    phases[isNonlinear(conjunct) ? 2 : support([conjunct]).length > 1 ? 1 : 0].push(conjunct);
+  let root = 1;
+  for (const [phase, conjuncts] of phases.entries()) {
+    if (phase === 2 && conjuncts.length > 0) {
+      const products = [...subterms(conjuncts)].filter((term) => isNonlinear(term) && term.width > 1);
+      for (const word of support(products)) narrow(bdd, literals.get(word)!, root);
+    }
+    const blast = newBlaster();
+    const functions = conjuncts.map((conjunct) => blast(conjunct)[0]);
+    if (phase === 0) {
+      const bounds = new Map<Term, Literal>();
+      for (const [i, conjunct] of conjuncts.entries())
+        for (const word of support([conjunct])) bounds.set(word, bdd.and(bounds.get(word) ?? 1, functions[i]));
+      for (const [word, bound] of bounds) narrow(bdd, literals.get(word)!, bound);
+    }
+    root = functions.sort((a, b) => bdd.level(b) - bdd.level(a)).reduce((so, f) => bdd.and(so, f), root);
+    if (root === 0) break;
+  }
+
+  const among = (words: readonly Term[]): ((level: number) => boolean) => {
+    const set = new Set(words);
+    return (level) => set.has(levels[level].word);
   };
-  postorder(
-    roots,
-    (term) => !usesInput(term) || abstracted.has(term),
-    (term) => {
-      abstracted.set(term, t.rebuild(term, term.args.map(abstract)));
-    },
-  );
-  const conjuncts = clauses.map(({ when, holds }) => t.implies(abstract(when), abstract(holds)));
-
-  const meaning = new Map([...standIns].map(([state, standIn]) => [standIn, state]));
-  const order = interleaved([...new Set([...support(conjuncts), ...inputs])], conjuncts);
-  const bdd = new Bdd(MOST_NODES);
-  const literals = new Map<Term, Literal[]>(order.map(({ word }) => [word, []]));
-  for (const [level, { word, bit }] of order.entries()) literals.get(word)![bit] = bdd.variable(level);
-  const blast = blaster(bdd, { variable: (word) => literals.get(word)! });
-  return {
-    bdd,
-    root: conjuncts.reduce((so, conjunct) => bdd.and(so, blast(conjunct)[0]), 1),
-    levels: order.map(({ word, bit }) => ({ word: meaning.get(word) ?? word, bit })),
-    states: [...standIns.keys()],
-  };
+  const blast = newBlaster();
+  for (const soft of root === 0 ? [] : part.softs) {
+    const kept = bdd.and(root, blast(soft)[0]);
+    root = bdd.ite(part.states.length > 0 ? bdd.exists(kept, among(part.inputs)) : +(kept !== 0), kept, root);
+  }
+  const roots = [root];
+  for (const stage of allStages(part).slice(1).reverse()) roots.unshift(bdd.exists(roots[0], among(stage)));
+  return { bdd, levels, roots };
 }
 
-/**
- * Words that meet in a comparison or in arithmetic have their bits interleaved, the highest first,
- * since apart they take exponential room. Groups of narrow words go first: they are usually control.
- */
-function interleaved(words: readonly Term[], conjuncts: readonly Term[]): { word: Term; bit: number }[] {
-  const groups = new Map(words.map((word) => [word, [word]]));
-  const seen = new Set<Term>();
-  postorder(
-    conjuncts,
-    (term) => seen.has(term),
-    (term) => {
-      seen.add(term);
-      if (term.op !== 'eq' && term.op !== 'ult' && term.op !== 'parity' && !(term.op === 'extract' && term.width === 1))
-        return;
-      const merged = [...new Set(support(term.args).flatMap((word) => groups.get(word)!))];
-      for (const word of merged) groups.set(word, merged);
-    },
-  );
-  const widest = (group: readonly Term[]): number => Math.max(...group.map(({ width }) => width));
-  return [...new Set(groups.values())]
-    .sort((a, b) => widest(a) - widest(b))
-    .flatMap((group) =>
-      group
-        .flatMap((word) => Array.from({ length: word.width }, (_, bit) => ({ word, bit })))
-        .sort((a, b) => rank(b, widest(group)) - rank(a, widest(group))),
-    );
-}
-
-/** A word much narrower than its group selects or shifts more often than it adds, so it goes on top. */
-function rank({ word, bit }: { word: Term; bit: number }, widest: number): number {
-  return word.width <= 6 && 2 * word.width < widest ? widest + bit : bit;
+/** Replaces the leading bits that `care` fixes, or ties to the bit below as a sign does. */
+function narrow(bdd: Bdd, bits: Literal[], care: Literal): void {
+  const never = (f: Literal): boolean => bdd.and(care, f) === 0;
+  let top = bits.length - 1;
+  for (; top >= 0 && (never(bits[top]) || never(bits[top] ^ 1)); top--) bits[top] = +!never(bits[top]);
+  let sign = top;
+  while (sign > 0 && never(bdd.xor(bits[sign], bits[sign - 1]))) sign--;
+  for (let i = sign + 1; i <= top; i++) bits[i] = bits[sign];
 }

@@ -1,93 +1,114 @@
 /** Compiles a constraint into code that draws legal inputs for the present state, with no backtracking. */
 import { wordsOf } from '../../bridges/simulation.ts';
 import * as t from '../logic/operators.ts';
-import { loadSlot, lowMask, type Limbs, type Program } from '../logic/program.ts';
-import type { Term } from '../logic/term.ts';
-import { BddSampler } from './bdd-sampler.ts';
-import { constraintBdd } from './constraint-bdd.ts';
-import { clausesOf, dependence, partition, type Clause, type Partition } from './partition.ts';
+import { loadSlot, lowMask, Program, type Limbs } from '../logic/program.ts';
+import { support, type Term } from '../logic/term.ts';
+import { Frame } from './frame.ts';
+import { partsOf } from './parts.ts';
+import { defaultTechniques, type Chance, type Context, type Problem, type Sampler } from './problem.ts';
+import { samplerFor } from './strategy.ts';
 import type { Stream } from './stream.ts';
-
-export interface Problem {
-  readonly inputs: readonly Term[];
-  /** Over the inputs and any other variables, which are the state. */
-  readonly constraint: Term;
-  /** The chance that a bit is 1, before the constraint is taken into account. */
-  readonly bias: (input: Term, bit: number) => number;
-}
+import { synthesize } from './synthesis.ts';
 
 /** What the emitted code returns when the state allows no input. */
 export const DEAD_END = 1;
 
+export function contextOf(stream: Stream, given: Pick<Context, 'tally'> & Partial<Context>): Context {
+  const context: Context = {
+    stream,
+    techniques: defaultTechniques,
+    cycles: new Map(),
+    nested: (problem, frame) => compileDraw(problem, frame, context),
+    ...given,
+  };
+  return context;
+}
+
+/** A sampler that reads the state from the frame and writes the inputs to it. */
+export function compileDraw(problem: Problem, frame: Frame, context: Context): Sampler {
+  const program = frame.program();
+  for (const [input, limbs] of emitDraw(program, problem, context))
+    for (const [i, limb] of limbs.entries()) program.statement(`w[${frame.slot(input).word + i}] = ${limb};`);
+  const run = program.compile();
+  return { draw: () => run() === 0 };
+}
+
 /** Emits one draw into a program whose leaves are the state, and returns the limbs of each input. */
-export function emitDraw(program: Program, { inputs, constraint, bias }: Problem, stream: Stream): Map<Term, Limbs> {
-  const usesInput = dependence(inputs);
-  const random = program.capture(stream);
+export function emitDraw(program: Program, problem: Problem, context: Context): Map<Term, Limbs> {
+  const { legalState, parts, values } = partsOf(problem, context);
+  const random = program.capture(context.stream);
   const drawn = new Map<Term, Limbs>();
+  const valueOf = withInputs(program, drawn);
+  const require = (condition: Term): void => {
+    if (condition !== t.TRUE) program.statement(`if (!${valueOf(condition)[0]}) return ${DEAD_END};`);
+  };
+  require(legalState);
 
-  const drawFreely = (input: Term): Limbs =>
-    Array.from({ length: wordsOf(input.width) }, (_, limb) => {
-      const chances = Array.from({ length: Math.min(32, input.width - 32 * limb) }, (_, i) =>
-        bias(input, 32 * limb + i),
-      );
-      if (chances.every((chance) => chance === 0.5))
-        return program.define(`${random}.int32() & ${lowMask(chances.length)}`);
-      return program.define(chances.map((chance, i) => `(+(${random}.quick() < ${chance}) << ${i})`).join(' | '));
-    });
-
-  for (const part of partition(clausesOf(constraint, usesInput), inputs)) {
-    const [input] = part.inputs;
-    const holds = holdsOf(part, usesInput);
-    if (part.inputs.length === 0) {
-      const [legal] = program.value(t.all(part.clauses.map((clause) => t.implies(clause.when, clause.holds))));
-      program.statement(`if (!${legal}) return ${DEAD_END};`);
-    } else if (holds) {
-      const held = holds.reduce(
-        (rest, { when, value }) => t.ite(when, value, rest),
-        holds[0]?.value ?? t.constant(0, input.width),
-      );
-      const agree = t.all(holds.map(({ when, value }) => t.implies(when, t.eq(value, held))));
-      if (agree !== t.TRUE) program.statement(`if (!${program.value(agree)[0]}) return ${DEAD_END};`);
-      const [[isHeld], value] = [program.value(t.any(holds.map(({ when }) => when))), program.value(held)];
-      drawn.set(
-        input,
-        drawFreely(input).map((free, i) => program.define(`${free} ^ ((${free} ^ ${value[i]}) & (0 - ${isHeld}))`)),
-      );
+  for (const { part, meanings } of parts) {
+    const concrete = t.substitution(meanings);
+    const isFree = part.conjuncts.length + part.softs.length === 0;
+    const isPlain = (input: Term): boolean =>
+      !context.cycles.has(input) && (part.biases.get(input) ?? []).every(isNarrow);
+    if ((isFree && part.inputs.every(isPlain)) || context.techniques.synthesis) {
+      const bitOf = (chance: Chance): string => {
+        if (typeof chance === 'number') return `+((${random}.int32() >>> 0) < ${chance * 2 ** 32})`;
+        const [zero, one] = [chance.zero, chance.one].map((term) => `(${valueOf(concrete(term))[0]} >>> 0)`);
+        return `+(${random}.quick() * (${zero} + ${one}) < ${one})`;
+      };
+      for (const input of part.inputs) {
+        const limbs = Array.from({ length: wordsOf(input.width) }, (_, limb) => {
+          const chances = part.biases.get(input)?.slice(32 * limb, 32 * limb + 32) ?? [];
+          if (chances.every((chance) => chance === 0.5))
+            return `${random}.int32() & ${lowMask(input.width - 32 * limb)}`;
+          return chances.map((chance, i) => `(${bitOf(chance)} << ${i})`).join(' | ');
+        });
+        drawn.set(
+          input,
+          limbs.map((code) => program.define(code)),
+        );
+      }
+      if (isFree) continue;
+      const circuit = synthesize(part, context);
+      require(concrete(circuit.legal));
+      for (const [input, limbs] of [...circuit.values].map(([word, term]) => [word, valueOf(concrete(term))] as const))
+        drawn.set(input, limbs);
     } else {
-      const compiled = constraintBdd(part, usesInput);
-      const sampler = new BddSampler(compiled, bias, stream);
-      const words = program.capture(sampler.words);
+      const frame = new Frame([...part.states, ...part.inputs]);
+      const sampler = samplerFor(part, frame, context);
+      const words = program.capture(frame.words);
       program.store(
         words,
-        compiled.states.map((state) => [sampler.slots.get(state)!, state]),
+        part.states.map((state) => [frame.slot(state), meanings.get(state)!]),
       );
       program.statement(`if (!${program.capture(sampler)}.draw()) return ${DEAD_END};`);
-      for (const each of part.inputs)
+      for (const input of part.inputs)
         drawn.set(
-          each,
-          loadSlot(words, sampler.slots.get(each)!).map((code) => program.define(code)),
+          input,
+          loadSlot(words, frame.slot(input)).map((code) => program.define(code)),
         );
     }
   }
-  return drawn;
+  return new Map(problem.inputs.map((input) => [input, valueOf(values.get(input) ?? input)]));
 }
 
-/**
- * When each clause of a partition only says "in this state, the input has this value", those
- * conditions and values. Such an input is either fixed or free, and needs no BDD.
- */
-function holdsOf(
-  { inputs, clauses }: Partition,
-  usesInput: (term: Term) => boolean,
-): { when: Term; value: Term }[] | undefined {
-  if (inputs.length !== 1) return undefined;
-  const [input] = inputs;
-  const valueOf = ({ holds }: Clause): Term | undefined => {
-    if (holds === input || holds === t.not(input)) return holds === input ? t.TRUE : t.FALSE;
-    const equation =
-      input.width === 1 && t.not(holds).op === 'xor' ? t.not(holds) : holds.op === 'eq' ? holds : undefined;
-    return equation?.args.includes(input) ? equation.args.find((side) => !usesInput(side)) : undefined;
+function isNarrow(chance: Chance): boolean {
+  return typeof chance === 'number' || (chance.one.width <= 32 && chance.zero.width <= 32);
+}
+
+/** Emits terms over the state and the inputs drawn so far. The program's own leaves would give an input's old value. */
+function withInputs(program: Program, drawn: ReadonlyMap<Term, Limbs>): (term: Term) => Limbs {
+  const copies = new Map<Limbs, Term>();
+  return (term) => {
+    if (drawn.has(term)) return drawn.get(term)!;
+    const renamed = support([term]).flatMap((input): [Term, Term][] => {
+      const limbs = drawn.get(input);
+      if (!limbs) return [];
+      if (!copies.has(limbs)) {
+        copies.set(limbs, t.variable(`drawn ${limbs.join()}`, input.width));
+        program.bind(copies.get(limbs)!, limbs);
+      }
+      return [[input, copies.get(limbs)!]];
+    });
+    return program.value(t.substitution(new Map(renamed))(term));
   };
-  const values = clauses.map(valueOf);
-  return values.includes(undefined) ? undefined : clauses.map(({ when }, i) => ({ when, value: values[i]! }));
 }

@@ -1,4 +1,5 @@
 import { Diagnostic, didYouMean, show } from '../../bridges/host/diagnostic.ts';
+import { variableOf } from '../logic/signal-variables.ts';
 import type { Term } from '../logic/term.ts';
 import type { BoundRole } from './monitor.ts';
 
@@ -10,7 +11,7 @@ import type { BoundRole } from './monitor.ts';
 export type Bias = Readonly<Record<string, number | readonly number[]>>;
 
 /** @internal */
-export function resolveBias(bias: Bias, role: BoundRole): (input: Term, bit: number) => number {
+export function resolveBias(bias: Bias, role: BoundRole): Map<Term, number[]> {
   const chances = new Map(
     [...role.drives.values()].map(({ path, width }) => [path, new Array<number>(width).fill(0.5)]),
   );
@@ -35,5 +36,9 @@ export function resolveBias(bias: Bias, role: BoundRole): (input: Term, bit: num
     }
     for (const [i, chance] of list.entries()) chances.get(signal.path)![first + i] = chance as number;
   }
-  return (input, bit) => chances.get(input.name)![bit];
+  return new Map(
+    [...role.drives.values()]
+      .map((signal): [Term, number[]] => [variableOf(signal), chances.get(signal.path)!])
+      .filter(([, list]) => list.some((chance) => chance !== 0.5)),
+  );
 }

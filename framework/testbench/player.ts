@@ -2,15 +2,14 @@ import { Diagnostic } from '../../bridges/host/diagnostic.ts';
 import { CallSite, formatLocation } from '../../bridges/host/location.ts';
 import type { Plan } from '../director/navigator.ts';
 import type { Driver } from '../kernel/kernel.ts';
-import { BddOverflow } from '../logic/bdd.ts';
 import { evaluate } from '../logic/evaluate.ts';
 import * as t from '../logic/operators.ts';
 import { lowMask } from '../logic/program.ts';
 import { signalOf, variableOf } from '../logic/signal-variables.ts';
 import { support, type Term } from '../logic/term.ts';
 import { satisfiable } from '../random/conflict.ts';
-import { MOST_NODES } from '../random/constraint-bdd.ts';
-import { emitDraw } from '../random/generator.ts';
+import { contextOf, emitDraw } from '../random/generator.ts';
+import { Tally } from '../random/sampling.ts';
 import { streamOf } from '../random/stream.ts';
 import { resolveBias, type Bias } from './bias.ts';
 import { contradiction, deadEndFailure, rulesFailure } from './dead-end.ts';
@@ -68,21 +67,15 @@ export class RolePlayer implements Driver {
 
     const program = monitor.bank.program();
     const stream = streamOf(session.seed, session.uniqueName(`${monitor.label}/${role.name}`));
-    try {
-      const drawn = emitDraw(program, { inputs, constraint: legal, bias: resolveBias(bias, role) }, stream);
-      const queue = program.capture(session.kernel.queue);
-      for (const [index, { slot }] of signals.entries()) {
-        for (const [i, limb] of drawn.get(inputs[index])!.entries()) {
-          program.statement(
-            `${queue}.push(${slot.word + i}, ${lowMask(slot.width - 32 * i) << slot.shift}, ${limb} << ${slot.shift});`,
-          );
-        }
+    const context = contextOf(stream, { tally: new Tally(`${monitor.label} ${role.name}`) });
+    const drawn = emitDraw(program, { inputs, constraint: legal, biases: resolveBias(bias, role) }, context);
+    const queue = program.capture(session.kernel.queue);
+    for (const [index, { slot }] of signals.entries()) {
+      for (const [i, limb] of drawn.get(inputs[index])!.entries()) {
+        program.statement(
+          `${queue}.push(${slot.word + i}, ${lowMask(slot.width - 32 * i) << slot.shift}, ${limb} << ${slot.shift});`,
+        );
       }
-    } catch (error) {
-      if (!(error instanceof BddOverflow)) throw error;
-      throw new Diagnostic(
-        `the rules of ${role.name} need more than ${MOST_NODES} BDD nodes; wide products and quotients of inputs are the usual cause`,
-      );
     }
     this.draw = program.compile('m');
     const check = monitor.bank.program();

@@ -3,7 +3,8 @@ import { sv } from 'seamark';
 import { readSlot, writeSlot } from '../../bridges/simulation.ts';
 import { all, variable } from '../../framework/logic/operators.ts';
 import { Layout, loadSlot, Program } from '../../framework/logic/program.ts';
-import { emitDraw } from '../../framework/random/generator.ts';
+import { contextOf, emitDraw } from '../../framework/random/generator.ts';
+import { Tally } from '../../framework/random/sampling.ts';
 import { streamOf } from '../../framework/random/stream.ts';
 import { assertDistribution, dice } from '../support/dice.ts';
 import { lower } from '../support/names.ts';
@@ -19,8 +20,14 @@ function generator(text, widths, bias = () => 0.5) {
   const program = new Program({ load: () => loadSlot('m', state) });
   const drawn = emitDraw(
     program,
-    { inputs, constraint, bias: (input, bit) => bias(input.name, bit) },
-    streamOf(1, text),
+    {
+      inputs,
+      constraint,
+      biases: new Map(
+        inputs.map((input) => [input, Array.from({ length: input.width }, (_, bit) => bias(input.name, bit))]),
+      ),
+    },
+    contextOf(streamOf(1, text), { tally: new Tally(text) }),
   );
   inputs.forEach((input, i) =>
     drawn.get(input).forEach((limb, k) => program.statement(`m[${slots[i].word + k}] = ${limb};`)),

@@ -1,0 +1,116 @@
+/**
+ * Keeps some conjuncts out of the BDDs, and draws again until they hold. That is exact, and cheap
+ * when they usually do. Trial draws show which conjuncts fail most, and those move into BDDs, for
+ * as long as draws are often refused and the BDDs stay small.
+ */
+import * as t from '../logic/operators.ts';
+import type { Term } from '../logic/term.ts';
+import { BddSampler } from './bdd-sampler.ts';
+import { constraintBdd } from './constraint-bdd.ts';
+import { distinctSampler } from './distinct.ts';
+import type { Frame } from './frame.ts';
+import { partition } from './partition.ts';
+import type { Context, Part, Sampler } from './problem.ts';
+
+const TRIALS = 300;
+const GOOD_RATE = 0.2;
+const MOST_OVERFLOWS = 8;
+
+export class RejectionSampler {
+  /** The state in the frame at construction allows no input. */
+  readonly isDead: boolean;
+  private readonly samplers: readonly Sampler[];
+  private readonly holds: () => number;
+  private readonly built = new Map<string, BddSampler | undefined>();
+
+  /** For a part with one stage and no soft rules. The trials use the state in the frame. */
+  constructor(
+    private readonly part: Part,
+    private readonly frame: Frame,
+    private readonly context: Context,
+  ) {
+    const { conjuncts } = part;
+    const failures = new Int32Array(conjuncts.length);
+    const program = frame.program();
+    const counts = program.capture(failures);
+    for (const [i, conjunct] of conjuncts.entries())
+      program.statement(`${counts}[${i}] += ${program.value(conjunct)[0]} ^ 1;`);
+    program.statement(`return ${program.value(t.all(conjuncts))[0]};`);
+    const count = program.compile();
+    /** The share of draws that are legal, or -1 when there are none to make. */
+    const rateOf = (samplers: readonly Sampler[]): number => {
+      let legal = 0;
+      failures.fill(0);
+      for (let i = 0; i < TRIALS; i++) {
+        if (!samplers.every((sampler) => sampler.draw())) return -1;
+        legal += count();
+      }
+      return legal / TRIALS;
+    };
+
+    let kept: number[] = [];
+    let samplers = this.samplersFor(kept)!;
+    let rate = rateOf(samplers);
+    const refused = new Set<number>();
+    while (rate >= 0 && rate < GOOD_RATE && refused.size < MOST_OVERFLOWS) {
+      const failing = [...conjuncts.keys()].filter((i) => failures[i] > 0 && !refused.has(i));
+      if (failing.length === 0) break;
+      failing.sort((a, b) => failures[b] - failures[a]);
+      // Those that fail about as often as the worst go in together, or else as many as fit.
+      let added = failing.filter((i) => 2 * failures[i] >= failures[failing[0]]);
+      let next = this.samplersFor([...kept, ...added]);
+      while (!next && added.length > 1)
+        next = this.samplersFor([...kept, ...(added = added.slice(0, added.length >> 1))]);
+      if (!next) {
+        refused.add(added[0]);
+        continue;
+      }
+      [kept, samplers] = [[...kept, ...added], next];
+      rate = rateOf(samplers);
+    }
+
+    const inBdds = new Set(kept);
+    let unchecked = conjuncts.filter((_, i) => !inBdds.has(i));
+    this.samplers = samplers;
+    const distinct = rate >= 0 && rate < GOOD_RATE ? distinctSampler(part, frame, context) : undefined;
+    const distinctRate = distinct ? rateOf([distinct.sampler]) : 0;
+    if (distinct && distinctRate > rate) [this.samplers, unchecked] = [[distinct.sampler], distinct.unchecked];
+    else context.tally.nodes += samplers.reduce((sum, { size }) => sum + size, 0);
+    this.isDead = rate < 0 || distinctRate < 0;
+    this.holds = frame.test(t.all(unchecked));
+    this.built.clear();
+  }
+
+  /** Whether one of that many draws was legal. It is then in the frame. */
+  attempt(tries: number): boolean {
+    const { samplers } = this;
+    for (let left = tries; left > 0; left--) {
+      for (let i = 0; i < samplers.length; i++) if (!samplers[i].draw()) return false;
+      if (this.holds() === 0) continue;
+      this.context.tally.use('rejection');
+      return true;
+    }
+    return false;
+  }
+
+  /** Samplers for all the inputs under these conjuncts alone, unless a BDD is too large. */
+  private samplersFor(kept: readonly number[]): BddSampler[] | undefined {
+    const { part, frame, context } = this;
+    const groups = partition(kept, part.inputs, (i) => [part.conjuncts[i]]).filter(({ inputs }) => inputs.length > 0);
+    const free = groups.filter(({ members }) => members.length === 0).flatMap(({ inputs }) => inputs);
+    const samplerOf = (inputs: Term[], members: number[]): BddSampler | undefined => {
+      const conjuncts = members.map((i) => part.conjuncts[i]);
+      const limit = members.length > 0 ? context.techniques.nodes[0] : Infinity;
+      const built = constraintBdd({ ...part, inputs, conjuncts, stages: [] }, limit);
+      return built && new BddSampler(built, built.roots[0], inputs, part.biases, frame, context.stream);
+    };
+    const samplers: BddSampler[] = [];
+    for (const { inputs, members } of groups.filter((group) => group.members.length > 0)) {
+      const key = members.toSorted((a, b) => a - b).join();
+      if (!this.built.has(key)) this.built.set(key, samplerOf(inputs, members));
+      if (!this.built.get(key)) return undefined;
+      samplers.push(this.built.get(key)!);
+    }
+    return [...samplers, samplerOf(free, [])!];
+  }
+}

@@ -1,5 +1,5 @@
-import { existsSync } from 'node:fs';
-import { dirname, resolve } from 'node:path';
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { dirname, parse, resolve } from 'node:path';
 import { Diagnostic } from './host/diagnostic.ts';
 import { shortPath, type Location } from './host/location.ts';
 import { readText } from './host/text-file.ts';
@@ -8,6 +8,27 @@ export interface FileList {
   readonly files: { path: string; namedAt: Location | undefined }[];
   readonly includeDirs: string[];
   readonly defines: Record<string, string>;
+  /** The folders of `-y`, and the endings of `+libext+`. */
+  readonly libraries: string[];
+  readonly endings: string[];
+  readonly plusargs: string[];
+}
+
+export function emptyList(includeDirs: string[]): FileList {
+  return { files: [], includeDirs, defines: {}, libraries: [], endings: [], plusargs: [] };
+}
+
+/** The first file in the library folders for each of these modules that has one. */
+export function libraryFiles({ libraries, endings }: FileList, modules: ReadonlySet<string>): string[] {
+  const found = new Map<string, string>();
+  for (const folder of libraries) {
+    for (const file of readdirSync(folder).sort()) {
+      const { name, ext } = parse(file);
+      const fits = (endings.length > 0 ? endings : ['.v', '.sv']).includes(ext);
+      if (fits && modules.has(name) && !found.has(name)) found.set(name, resolve(folder, file));
+    }
+  }
+  return [...found.values()];
 }
 
 /**
@@ -17,7 +38,8 @@ export interface FileList {
 export function readFileList(path: string, namedAt: Location | undefined, into: FileList, within: string[] = []): void {
   if (within.includes(path)) throw new Diagnostic(`the file list ${shortPath(path)} includes itself`, namedAt);
   const text = readText(path, namedAt).replace(/(?<=^|\s)\/\*[^]*?\*\//g, (comment) => comment.replace(/[^\n]/g, ''));
-  let nested = false;
+  /** The option that the next entry belongs to. */
+  let pending = '';
   for (const [index, line] of text.split('\n').entries()) {
     const at = { file: path, line: index + 1 };
     const locate = (name: string): string => {
@@ -26,20 +48,32 @@ export function readFileList(path: string, namedAt: Location | undefined, into: 
     };
     for (const [token] of line.replace(/(^|\s)(\/\/|#).*/, '').matchAll(/(?:"[^"]*"|\S)+/g)) {
       const entry = expandVariables(token.startsWith('+define+') ? token : token.replaceAll('"', ''), at);
-      const [, option, rest] = /^(\+incdir\+|\+define\+|-I|-D)?(.*)$/.exec(entry)!;
+      const [, option, rest] = /^(\+incdir\+|\+define\+|\+libext\+|-I|-D)?(.*)$/.exec(entry)!;
       const items = option?.startsWith('+') ? rest.split('+').filter(Boolean) : [rest];
-      const isList = nested;
-      nested = /^-[fF]$/.test(entry);
-      if (nested || entry === '-v' || entry === '-sv') continue;
-      if (isList || (!option && /\.f$/i.test(entry))) readFileList(locate(entry), at, into, [...within, path]);
+      const owner = pending;
+      pending = /^-[fFy]$/.test(entry) ? entry : '';
+      if (pending || entry === '-v' || entry === '-sv') continue;
+      if (owner === '-y') into.libraries.push(checkedFolder(locate(entry), at));
+      else if (option === '+libext+') into.endings.push(...items);
+      else if (owner || (!entry.startsWith('+') && !option && /\.f$/i.test(entry)))
+        readFileList(locate(entry), at, into, [...within, path]);
       else if (option === '+incdir+' || option === '-I') into.includeDirs.push(...items.map(locate));
       else if (option)
         for (const [name, ...value] of items.map((item) => item.split('='))) into.defines[name] = value.join('=');
-      else if (/^[-+]/.test(entry)) throw new Diagnostic(`the option '${entry}' is not supported in a file list`, at);
+      else if (/^\+\w+(=.*)?$/.test(entry)) into.plusargs.push(entry);
+      else if (/^[-+]/.test(entry))
+        throw new Diagnostic(`the option '${entry}' is not supported in a file list`, at, [
+          'give a simulator its own options with design({ flags })',
+        ]);
       else into.files.push({ path: locate(entry), namedAt: at });
     }
   }
-  if (nested) throw new Diagnostic('the list ends with -f, which needs a file name', { file: path });
+  if (pending) throw new Diagnostic(`the list ends with ${pending}, which needs a name`, { file: path });
+}
+
+function checkedFolder(path: string, at: Location): string {
+  if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) return path;
+  throw new Diagnostic(`cannot read ${shortPath(path)}: there is no such folder`, at);
 }
 
 function expandVariables(text: string, at: Location): string {

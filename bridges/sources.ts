@@ -2,25 +2,35 @@
 import { statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { readFileList, type FileList } from './file-list.ts';
-import { Diagnostic, didYouMean, show } from './host/diagnostic.ts';
+import { emptyList, libraryFiles, readFileList, type FileList } from './file-list.ts';
+import { checkKeys, Diagnostic, didYouMean, show } from './host/diagnostic.ts';
 import { shortPath, type Location } from './host/location.ts';
 import { readText } from './host/text-file.ts';
+import { joinPath, splitPath } from './simulation.ts';
 
 export type Setting = number | bigint | string | boolean;
 
 export interface SourceOptions {
-  /** Verilog and SystemVerilog files, and `.f` lists of them. */
+  /** Verilog and SystemVerilog files, or VHDL files, and `.f` lists of them. */
   readonly sources: readonly (string | URL)[];
-  /** The name of the top module. */
+  /** The name of the top module or entity. */
   readonly top: string;
-  /** Values for the top module's parameters. */
+  /** Values for the top's parameters or generics. */
   readonly parameters?: Readonly<Record<string, Setting>>;
   /** Macros. `true` defines one as 1, and `false` leaves it undefined. */
   readonly defines?: Readonly<Record<string, Setting>>;
   /** Where `` `include `` looks, after the including file's own folder and the working directory. */
   readonly includeDirs?: readonly (string | URL)[];
+  /** The unit and precision of files that have no `` `timescale ``; `'1ns/1ps'` by default. */
+  readonly timescale?: string;
+  /** More arguments for `verilator`, `iverilog` and `ghdl`. Each gets only its own. */
+  readonly flags?: Readonly<Partial<Record<'verilator' | 'icarus' | 'ghdl', readonly string[]>>>;
+  /** The paths of the signals that a test may `force`. Verilator and the embedded simulator must know them to build. */
+  readonly forceable?: readonly string[];
 }
+
+/** @internal */
+export const sourceOptions = 'sources top parameters defines includeDirs timescale flags forceable'.split(' ');
 
 export interface SourceFile {
   readonly path: string;
@@ -31,13 +41,19 @@ export interface SourceFile {
 
 export interface Sources {
   readonly top: string;
+  readonly language: 'verilog' | 'vhdl';
   /** The files to compile, in order. */
   readonly roots: readonly string[];
   /** The roots and every file that they mention. */
   readonly files: readonly SourceFile[];
-  /** Values are Verilog text. */
+  /** Values are text in the design's language. */
   readonly parameters: Readonly<Record<string, string>>;
   readonly defines: Readonly<Record<string, string>>;
+  readonly timescale: string;
+  readonly flags: NonNullable<SourceOptions['flags']>;
+  readonly forceable: readonly string[];
+  /** Those that file lists give. */
+  readonly plusargs: readonly string[];
 }
 
 const identifier = /^[A-Za-z_][\w$]*$/;
@@ -62,7 +78,9 @@ export function readSources(options: SourceOptions, at: Location | undefined): S
   if (!Array.isArray(options.sources) || options.sources.length === 0) {
     throw new Diagnostic(`sources must be a list of one file or more, not ${show(options.sources)}`, at);
   }
-  const list: FileList = { files: [], includeDirs: (options.includeDirs ?? []).map(toPath), defines: {} };
+  if (!Array.isArray(options.includeDirs ?? []))
+    throw new Diagnostic(`includeDirs must be a list of folders, not ${show(options.includeDirs)}`, at);
+  const list = emptyList((options.includeDirs ?? []).map(toPath));
   for (const path of options.sources.map(toPath)) {
     if (/\.f$/i.test(path)) readFileList(path, at, list);
     else list.files.push({ path, namedAt: at });
@@ -71,18 +89,69 @@ export function readSources(options: SourceOptions, at: Location | undefined): S
     if (value === false) delete list.defines[name];
     else list.defines[name] = typeof value === 'string' ? value : literal(`define ${name}`, value, at);
   }
+  const language = languageOf(list);
   const parameters = Object.fromEntries(
-    Object.entries(options.parameters ?? {}).map(([name, value]) => [name, literal(`parameter ${name}`, value, at)]),
+    Object.entries(options.parameters ?? {}).map(([name, value]) => {
+      const verilog = literal(`parameter ${name}`, value, at);
+      return [name, language === 'vhdl' ? String(value) : verilog];
+    }),
   );
+  if (language === 'vhdl' && Object.keys(list.defines).length > 0)
+    throw new Diagnostic('VHDL has no macros, so it takes no defines; set generics with parameters', at);
   for (const name of [options.top, ...Object.keys(parameters), ...Object.keys(list.defines)]) {
     if (typeof name !== 'string' || !identifier.test(name)) {
-      throw new Diagnostic(`${show(name)} is not a Verilog name, as top, parameters and defines must be`, at);
+      throw new Diagnostic(`${show(name)} is not an HDL name, as top, parameters and defines must be`, at);
     }
   }
-  const files = readAll(list, [...Object.values(parameters), ...Object.values(list.defines)].join('\n'));
-  checkTop(options.top, files, at);
+  const settings = [...Object.values(parameters), ...Object.values(list.defines)].join('\n');
+  const files =
+    language === 'vhdl'
+      ? list.files.map(({ path, namedAt }) => ({ path, text: readText(path, namedAt), mentions: {} }))
+      : readAll(list, settings, options.top);
+  checkTop(options.top, language, files, at);
   const roots = [...new Set(list.files.map((file) => file.path))];
-  return { top: options.top, roots, files, parameters, defines: list.defines };
+  const { defines, plusargs } = list;
+  return { top: options.top, language, roots, files, parameters, defines, plusargs, ...toolOptions(options, at) };
+}
+
+export function checkedStrings(what: string, given: unknown, at: Location | undefined): readonly string[] {
+  if (Array.isArray(given) && given.every((item) => typeof item === 'string')) return given;
+  throw new Diagnostic(`${what} must be a list of strings, not ${show(given)}`, at);
+}
+
+function toolOptions(
+  { timescale = '1ns/1ps', flags = {}, forceable = [] }: SourceOptions,
+  at: Location | undefined,
+): Pick<Sources, 'timescale' | 'flags' | 'forceable'> {
+  const [unit, precision, ...more] = String(timescale).split('/').map(exponentOf);
+  if (!(unit >= precision) || more.length > 0)
+    throw new Diagnostic(`expected a timescale such as '1ns/1ps', not ${show(timescale)}`, at);
+  checkKeys('flags', flags, ['verilator', 'icarus', 'ghdl']);
+  for (const [tool, list] of Object.entries(flags)) checkedStrings(`flags.${tool}`, list, at);
+  return {
+    timescale: timescale.replace(/\s/g, ''),
+    flags,
+    forceable: checkedStrings('forceable', forceable, at).map((path) => joinPath(splitPath(path))),
+  };
+}
+
+/** -11 for `10ps`, and NaN for what is no unit of time. */
+export function exponentOf(unit: string): number {
+  const match = /^\s*1(0{0,2})\s*([munpf]?s)\s*$/.exec(unit);
+  return match ? match[1].length - 3 * ['s', 'ms', 'us', 'ns', 'ps', 'fs'].indexOf(match[2]) : NaN;
+}
+
+function languageOf({ files }: FileList): Sources['language'] {
+  const vhdl = files.filter(({ path }) => /\.vhdl?$/i.test(path));
+  if (vhdl.length === 0) return 'verilog';
+  if (vhdl.length === files.length) return 'vhdl';
+  const problem = `${shortPath(vhdl[0].path)} is VHDL, and no simulator here takes VHDL and Verilog together`;
+  throw new Diagnostic(problem, vhdl[0].namedAt);
+}
+
+/** Refuses VHDL for a tool that reads only Verilog. */
+export function checkVerilog(tool: string, { language, top }: Sources, at: Location | undefined): void {
+  if (language === 'vhdl') throw new Diagnostic(`${top} is VHDL, which ${tool} cannot read; only 'ghdl' can`, at);
 }
 
 function literal(what: string, value: Setting, at: Location | undefined): string {
@@ -98,7 +167,7 @@ function literal(what: string, value: Setting, at: Location | undefined): string
 }
 
 /** Follows every string that names a file, since a macro or a parameter can carry an include or an image. */
-function readAll(list: FileList, settings: string): SourceFile[] {
+function readAll(list: FileList, settings: string, top: string): SourceFile[] {
   const files = new Map<string, SourceFile>();
   const visit = (path: string, namedAt: Location | undefined, extra: string): void => {
     if (files.has(path)) return;
@@ -112,9 +181,17 @@ function readAll(list: FileList, settings: string): SourceFile[] {
       if (target) visit((mentions[name] = target), undefined, '');
     }
   };
-  for (const { path, namedAt } of list.files) {
-    if (/\.vhdl?$/i.test(path)) throw new Diagnostic(`${shortPath(path)} is VHDL, which is not supported`, namedAt);
-    visit(path, namedAt, settings);
+  for (const { path, namedAt } of list.files) visit(path, namedAt, settings);
+  // A library file joins the list when the design names its module and declares none of that name.
+  for (let count = -1; list.libraries.length > 0 && count < files.size;) {
+    count = files.size;
+    const texts = [...files.values()].map(({ text }) => withoutComments(text));
+    const missing = new Set([top, ...texts.flatMap((text) => text.match(/[A-Za-z_][\w$]*/g) ?? [])]);
+    for (const name of texts.flatMap(modulesIn)) missing.delete(name);
+    for (const path of libraryFiles(list, missing)) {
+      list.files.push({ path, namedAt: undefined });
+      visit(path, undefined, settings);
+    }
   }
   return [...files.values()];
 }
@@ -128,9 +205,17 @@ function isSmallFile(path: string): boolean {
   }
 }
 
-function checkTop(top: string, files: readonly SourceFile[], at: Location | undefined): void {
-  const pattern = /\b(?:macro)?module\s+(?:automatic\s+|static\s+)?(`?[\w$]+)/g;
-  const modules = files.flatMap(({ text }) => [...withoutComments(text).matchAll(pattern)].map((match) => match[1]));
+function modulesIn(text: string): string[] {
+  return [...text.matchAll(/\b(?:macro)?module\s+(?:automatic\s+|static\s+)?(`?[\w$]+)/g)].map((match) => match[1]);
+}
+
+function checkTop(top: string, language: string, files: readonly SourceFile[], at: Location | undefined): void {
+  const modules = files.flatMap(({ text }) =>
+    language === 'vhdl'
+      ? [...text.matchAll(/--.*|\bentity\s+(\w+)(?:\s|--.*)+is\b/gi)].flatMap((match) => match[1]?.toLowerCase() ?? [])
+      : modulesIn(withoutComments(text)),
+  );
+  if (language === 'vhdl' && modules.includes(top.toLowerCase())) return;
   if (modules.includes(top) || modules.some((name) => name.startsWith('`'))) return;
   throw new Diagnostic(`the top module '${top}' is in none of the sources${didYouMean(top, modules)}`, at, [
     modules.length > 0 ? `they declare ${modules.slice(0, 12).join(', ')}` : 'they declare no module',

@@ -2,6 +2,8 @@
 export { covergroup, type Coverage, type Covergroup } from './coverage/covergroup.ts';
 export type { Scope } from './kernel/scope.ts';
 export type { Signal } from './kernel/signal.ts';
+export type { TaskEvent, TaskLock, TaskQueue } from './kernel/sync.ts';
+export type { Task } from './kernel/task.ts';
 export type { Expr } from './logic/builder.ts';
 export type { Rule } from './sv/rule.ts';
 export { sv } from './sv/template.ts';

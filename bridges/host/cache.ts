@@ -3,6 +3,7 @@ import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from 'node:fs'
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { Diagnostic } from './diagnostic.ts';
+import type { Job } from './job.ts';
 
 export function cacheFolder(): string {
   const { SEAMARK_CACHE, XDG_CACHE_HOME } = process.env;
@@ -16,12 +17,14 @@ export function digest(content: unknown): string {
 
 const building = new Map<string, Promise<string>>();
 
+const entryOf = (kind: string, content: unknown): string => join(cacheFolder(), `${kind}-${digest(content)}`);
+
 /**
  * The folder that `build` fills for this content. It is built aside and renamed into place, so a
  * reader sees a whole entry or none, even when two processes build at once.
  */
 export function cached(kind: string, content: unknown, build: (folder: string) => Promise<void>): Promise<string> {
-  const entry = join(cacheFolder(), `${kind}-${digest(content)}`);
+  const entry = entryOf(kind, content);
   if (existsSync(entry)) return Promise.resolve(entry);
   let pending = building.get(entry);
   if (!pending) {
@@ -31,23 +34,47 @@ export function cached(kind: string, content: unknown, build: (folder: string) =
   return pending;
 }
 
+/** The same, as a job. */
+export function* cachedJob(kind: string, content: unknown, build: (folder: string) => Job<void>): Job<string> {
+  const entry = entryOf(kind, content);
+  if (existsSync(entry)) return entry;
+  const draft = openDraft(entry);
+  try {
+    yield* build(draft);
+    publish(draft, entry);
+  } finally {
+    rmSync(draft, { recursive: true, force: true });
+  }
+  return entry;
+}
+
 async function fill(entry: string, build: (folder: string) => Promise<void>): Promise<string> {
-  let draft: string;
+  const draft = openDraft(entry);
+  try {
+    await build(draft);
+    publish(draft, entry);
+  } finally {
+    rmSync(draft, { recursive: true, force: true });
+  }
+  return entry;
+}
+
+function openDraft(entry: string): string {
   try {
     mkdirSync(cacheFolder(), { recursive: true });
-    draft = mkdtempSync(`${entry}.draft-`);
+    return mkdtempSync(`${entry}.draft-`);
   } catch (error) {
     throw new Diagnostic(`cannot write the build cache: ${(error as Error).message}`, undefined, [
       'set SEAMARK_CACHE to a folder that you can write',
     ]);
   }
+}
+
+function publish(draft: string, entry: string): void {
   try {
-    await build(draft);
     renameSync(draft, entry);
   } catch (error) {
+    // Another process has built the same.
     if (!existsSync(entry)) throw error;
-  } finally {
-    rmSync(draft, { recursive: true, force: true });
   }
-  return entry;
 }

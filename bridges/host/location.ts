@@ -19,8 +19,13 @@ export class CallSite {
     Error.captureStackTrace(this.trace);
   }
 
+  /** The frames, the innermost first, as V8 prints them. */
+  get frames(): string[] {
+    return (this.trace.stack ?? '').split('\n').slice(1);
+  }
+
   get location(): Location | undefined {
-    for (const frame of (this.trace.stack ?? '').split('\n').slice(1)) {
+    for (const frame of this.frames) {
       const match = /^\s*at (?:async )?(?:[^(/]*\()?(.+?)(?:\?[^:/]*)?:(\d+):\d+\)?$/.exec(frame);
       if (!match) continue;
       const file = match[1].startsWith('file:') ? fileURLToPath(match[1]) : match[1];

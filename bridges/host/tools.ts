@@ -1,6 +1,8 @@
 import { spawn } from 'node:child_process';
 import { accessSync, constants, realpathSync, statSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
+import { Diagnostic } from './diagnostic.ts';
+import type { Location } from './location.ts';
 
 /** The path of a program on PATH. */
 export function findTool(name: string): string | undefined {
@@ -14,6 +16,16 @@ export function findTool(name: string): string | undefined {
     }
   }
   return undefined;
+}
+
+/** Refuses a simulator whose programs are not all there, and returns their stamps. */
+export function requireTools(simulator: string, tools: readonly string[], debian: string, at?: Location): string[] {
+  const paths = tools.map(findTool);
+  const missing = tools.filter((_, i) => !paths[i]);
+  if (missing.length === 0) return paths.map((path) => toolStamp(path!));
+  throw new Diagnostic(`the simulator '${simulator}' needs ${missing.join(' and ')} on PATH`, at, [
+    `on Debian: apt-get install ${debian}`,
+  ]);
 }
 
 /** Changes when the program is replaced. It is part of cache keys, and costs less than asking for the version. */

@@ -1,6 +1,16 @@
 /** Reads a design's declarations from Verilator's XML, since its VPI knows neither signs nor enums. */
 import sax from 'sax';
-import { declared, splitPath, type Declaration } from '../simulation.ts';
+import {
+  declared,
+  lengthOf,
+  splitPath,
+  structShape,
+  vectorShape,
+  type Declaration,
+  type Direction,
+  type Range,
+  type Shape,
+} from '../simulation.ts';
 
 interface Element {
   readonly tag: string;
@@ -8,85 +18,47 @@ interface Element {
   readonly children: Element[];
 }
 
-interface Shape {
-  readonly width: number;
-  readonly signed: boolean;
-  readonly left: number;
-  readonly right: number;
-}
+/** Raise it when the result changes, since that is cached with each model. */
+export const DECLARATIONS_FORMAT = 1;
 
 export function readDeclarations(xml: string): Declaration[] {
   const netlist = parse(xml).children[0].children.find((child) => child.tag === 'netlist')!;
   const modules = new Map(netlist.children.map((module) => [module.attributes.name, module]));
-  const typeTable = netlist.children.find((child) => child.tag === 'typetable')!;
-  const types = new Map(typeTable.children.map((type) => [type.attributes.id, type]));
-  const inner = (type: Element): Element => types.get(type.attributes.sub_dtype_id)!;
-  const enums = typeTable.children.filter(({ tag }) => tag === 'enumdtype');
-
-  /** A variable of an enum type has the base type's id, so its members are found by the type's name. */
-  const membersOf = (module: Element, typeName: string | undefined): Element[] => {
-    const local = enums.filter(({ attributes }) => attributes.name === `${module.attributes.name}.${typeName}`);
-    const matches =
-      local.length > 0 ? local : enums.filter(({ attributes }) => attributes.name?.endsWith(`::${typeName}`));
-    return matches.length === 1 ? matches[0].children : [];
-  };
-
-  /** The shape of a packed type, or else what the type is. */
-  const shapeOf = (type: Element | undefined): Shape | string => {
-    if (!type) return 'an object of an unknown type';
-    const { name = '', left = '0', right = '0' } = type.attributes;
-    const signed = type.attributes.signed === 'true';
-    const vector = (width: number): Shape => ({ width, signed, left: width - 1, right: 0 });
-    switch (type.tag) {
-      case 'basicdtype':
-        if (/real|string|event|chandle/.test(name)) return `a ${name}`;
-        return { width: Math.abs(Number(left) - Number(right)) + 1, signed, left: Number(left), right: Number(right) };
-      case 'refdtype':
-      case 'enumdtype':
-      case 'memberdtype':
-      case 'constdtype':
-        return shapeOf(inner(type));
-      case 'packarraydtype': {
-        const element = shapeOf(inner(type));
-        const [from, to] = type.children[0].children.map((bound) => Number(BigInt.asIntN(32, constantOf(bound) ?? 0n)));
-        return typeof element === 'string' ? element : vector(element.width * (Math.abs(from - to) + 1));
-      }
-      case 'structdtype':
-      case 'uniondtype': {
-        const widths = type.children.map(shapeOf).map((member) => (typeof member === 'string' ? NaN : member.width));
-        const width = type.tag === 'uniondtype' ? Math.max(...widths) : widths.reduce((sum, each) => sum + each, 0);
-        return Number.isNaN(width) ? 'an unpacked struct' : vector(width);
-      }
-      default:
-        return type.tag === 'unpackarraydtype' ? 'an unpacked array' : 'an object of a dynamic type';
-    }
-  };
+  const types = new TypeTable(netlist.children.find((child) => child.tag === 'typetable')!);
+  const driven = new Map([...modules.values()].map((module) => [module, drivenIn(module)]));
 
   const found = new Map<string, Declaration>();
   const add = (declaration: Declaration): void => void found.set(declaration.path, declaration);
   const visit = (module: Element, scope: readonly string[], element = module): void => {
     for (const child of element.children) {
-      const { name, dtype_id, defName, dir, param, localparam, public_flat_rd } = child.attributes;
+      const { name, dtype_id, defName, dir, param, localparam, public_flat_rd, vartype } = child.attributes;
       if (name === undefined) continue;
-      if (child.tag === 'begin') visit(module, [...scope, ...splitPath(name)], child);
+      if (child.tag === 'begin') visit(module, [...scope, ...segmentsOf(name)], child);
       if (child.tag === 'instance' && modules.has(defName))
-        visit(modules.get(defName)!, [...scope, ...splitPath(name)]);
+        visit(modules.get(defName)!, [...scope, ...segmentsOf(name)]);
       if (child.tag !== 'var' || !public_flat_rd || name.endsWith('__Viftop')) continue;
       const place = declared([...scope, name]);
-      const shape = shapeOf(types.get(dtype_id));
-      if (typeof shape === 'string') {
-        add({ kind: 'unsupported', ...place, what: shape });
-      } else if (param ?? localparam) {
+      const direction = scope.length === 0 ? (dir as Direction | undefined) : undefined;
+      const writable = direction ? direction === 'input' : dir !== 'input' && !driven.get(module)!.has(name);
+      const { dimensions, shape } = types.unpacked(dtype_id);
+      const isConstant = (param ?? localparam) !== undefined;
+      if (shape === 'a real' && dimensions.length === 0 && !isConstant) {
+        add({ kind: 'real', ...place, direction, writable });
+      } else if (typeof shape === 'string' || (isConstant && dimensions.length > 0)) {
+        const what = dimensions.length > 0 ? `an array of ${isConstant ? 'constants' : 'what is no vector'}` : shape;
+        add({ kind: 'unsupported', ...place, what: `${what as string}${isConstant ? ' parameter' : ''}` });
+      } else if (dimensions.length > 0) {
+        add({ kind: 'array', ...place, dimensions, element: shape, writable });
+      } else if (isConstant) {
         const value = constantOf(child.children[0]);
         if (value !== undefined)
           add({ kind: 'constant', ...place, ...shape, value: BigInt.asUintN(shape.width, value) });
       } else {
-        const direction = scope.length === 0 ? (dir as 'input' | 'output' | 'inout' | undefined) : undefined;
-        add({ kind: 'signal', ...place, ...shape, direction, writable: direction !== 'output' });
-        for (const item of membersOf(module, child.attributes.vartype)) {
-          const member = declared([...scope, item.attributes.name!]);
-          const value = constantOf(item.children[0]);
-          if (value !== undefined && !found.has(member.path)) add({ kind: 'constant', ...member, ...shape, value });
+        const names = shape.names ?? types.enumNamed(module, vartype);
+        add({ kind: 'signal', ...place, ...shape, names, direction, writable });
+        for (const [item, value] of names ?? []) {
+          const member = declared([...scope, item]);
+          if (!found.has(member.path)) add({ kind: 'constant', ...member, ...shape, value });
         }
       }
     }
@@ -96,6 +68,116 @@ export function readDeclarations(xml: string): Declaration[] {
     [],
   );
   return [...found.values()];
+}
+
+/** An instance's own name may be escaped, and then hold any character. */
+function segmentsOf(name: string): string[] {
+  return /^[\w$]+(\[-?\d+\])*$/.test(name) ? splitPath(name) : [name];
+}
+
+/** The variables that the module computes from others, so that a write to one would not last. */
+function drivenIn(module: Element): Set<string> {
+  const names = new Set<string>();
+  const target = (element: Element | undefined): void => {
+    if (element?.tag === 'varref') names.add(element.attributes.name!);
+    else if (element?.tag === 'concat') element.children.forEach(target);
+    else if (element) target(element.children[0]);
+  };
+  const waits = ({ tag, attributes, children }: Element): boolean =>
+    tag === 'delay' || (tag === 'senitem' && /POS|NEG|BOTH/.test(attributes.edgeType ?? '')) || children.some(waits);
+  const visit = (element: Element, combinational: boolean): void => {
+    const { tag, attributes, children } = element;
+    if (tag === 'contassign' || (combinational && tag === 'assign')) target(children[1]);
+    else if (tag === 'port' && attributes.direction !== 'in') target(children[0]);
+    else for (const child of children) visit(child, combinational || (tag === 'always' && !waits(element)));
+  };
+  visit(module, false);
+  return names;
+}
+
+class TypeTable {
+  private readonly types: Map<string | undefined, Element>;
+  private readonly enums: Element[];
+  private readonly shapes = new Map<string | undefined, Shape | string>();
+
+  constructor({ children }: Element) {
+    this.types = new Map(children.map((type) => [type.attributes.id, type]));
+    this.enums = children.filter(({ tag }) => tag === 'enumdtype');
+  }
+
+  /** The unpacked dimensions of a type, and the shape of what they hold, or else what that is. */
+  unpacked(id: string | undefined): { dimensions: Range[]; shape: Shape | string } {
+    const type = this.types.get(id);
+    if (type?.tag === 'refdtype') return this.unpacked(type.attributes.sub_dtype_id);
+    if (type?.tag !== 'unpackarraydtype') return { dimensions: [], shape: this.shape(id) };
+    const { dimensions, shape } = this.unpacked(type.attributes.sub_dtype_id);
+    return { dimensions: [rangeOf(type), ...dimensions], shape };
+  }
+
+  /** A variable of an enum type has the base type's id, so its members are found by the type's name. */
+  enumNamed(module: Element, typeName: string | undefined): Shape['names'] {
+    const named = (test: (name: string) => boolean): Element[] =>
+      this.enums.filter(({ attributes }) => test(attributes.name ?? ''));
+    const [match, ...others] =
+      [
+        named((name) => name === `${module.attributes.name}.${typeName}`),
+        named((name) => name.endsWith(`::${typeName}`)),
+      ].find((matches) => matches.length > 0) ?? [];
+    return match && others.length === 0 ? namesOf(match) : undefined;
+  }
+
+  private shape(id: string | undefined): Shape | string {
+    if (!this.shapes.has(id)) this.shapes.set(id, this.read(this.types.get(id)));
+    return this.shapes.get(id)!;
+  }
+
+  private read(type: Element | undefined): Shape | string {
+    if (!type) return 'an object of an unknown type';
+    const { name = '', left = '0', right = '0', sub_dtype_id } = type.attributes;
+    const signed = type.attributes.signed === 'true';
+    const inner = sub_dtype_id === undefined ? '' : this.shape(sub_dtype_id);
+    switch (type.tag) {
+      case 'basicdtype': {
+        if (/real|string|event|chandle/.test(name)) return `a ${name}`;
+        const range = { left: Number(left), right: Number(right) };
+        return { width: lengthOf(range), signed, ...range };
+      }
+      case 'enumdtype':
+        return typeof inner === 'string' ? inner : { ...inner, names: namesOf(type) };
+      case 'refdtype':
+      case 'memberdtype':
+      case 'constdtype':
+        return inner;
+      case 'packarraydtype': {
+        if (typeof inner === 'string') return inner;
+        const range = rangeOf(type);
+        const shape = inner.members || inner.names ? inner : { ...inner, signed: false };
+        return { ...vectorShape(inner.width * lengthOf(range), signed), elements: { ...range, shape } };
+      }
+      case 'structdtype':
+      case 'uniondtype': {
+        const fields = type.children.map((member) => ({ name: member.attributes.name!, shape: this.read(member) }));
+        if (fields.some(({ shape }) => typeof shape === 'string')) return 'an unpacked struct';
+        return structShape(fields as { name: string; shape: Shape }[], type.tag === 'uniondtype', signed);
+      }
+      default:
+        return 'an object of a dynamic type';
+    }
+  }
+}
+
+function rangeOf(type: Element): Range {
+  const [left, right] = type.children[0].children.map((bound) => Number(BigInt.asIntN(32, constantOf(bound) ?? 0n)));
+  return { left, right };
+}
+
+function namesOf(type: Element): Map<string, bigint> {
+  return new Map(
+    type.children.flatMap(({ attributes, children }) => {
+      const value = constantOf(children[0]);
+      return value === undefined ? [] : [[attributes.name!, value] as const];
+    }),
+  );
 }
 
 function constantOf(element: Element | undefined): bigint | undefined {

@@ -1,94 +1,58 @@
-/** A Verilated model, loaded into this process. */
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { Failure } from '../host/diagnostic.ts';
-import { formatLocation, type Location } from '../host/location.ts';
+/** A Verilated model, run in this process. `shim.cpp` tells how a lean model hands over to a full one. */
+import { digest } from '../host/cache.ts';
+import { Diagnostic, Failure } from '../host/diagnostic.ts';
+import { runJob, runJobNow } from '../host/job.ts';
+import type { Location } from '../host/location.ts';
 import {
-  joinPath,
-  splitPath,
+  sizeOf,
+  stoppedBy,
+  wordsOf,
   WRITE_CAPACITY,
+  type ArrayDeclaration,
   type Declaration,
+  type Launch,
+  type Override,
+  type RealDeclaration,
   type SignalDeclaration,
   type Simulation,
   type Slot,
 } from '../simulation.ts';
+import { LARGE_ARRAY_WORDS, Snapshot } from '../snapshot.ts';
 import type { Sources } from '../sources.ts';
 import { Staging } from '../staging.ts';
+import { driverNames, inoutPorts, isDriverName } from '../verilog/inout-drivers.ts';
 import { buildModel } from './build.ts';
-import { readDeclarations } from './declarations.ts';
+import { CONTROL_BYTES, loadLibrary, type Library } from './library.ts';
 
-interface Library {
-  open(): number;
-  control(id: number): ArrayBuffer;
-  memory(id: number): ArrayBuffer;
-  precision(id: number): number;
-  text(id: number): string;
-  setClock(id: number, word: number, shift: number, highTicks: number): void;
-  settle(id: number, from: number, to: number): number;
-  cycle(id: number, to: number): number;
-  final(id: number): number;
-  close(id: number): void;
-  readonly declarations: readonly Declaration[];
-  /** Path to byte offset in the model's memory. */
-  readonly offsets: ReadonlyMap<string, number>;
+interface Model {
+  readonly library: Library;
+  readonly id: number;
+  /** The byte of the memory at which its state begins. */
+  readonly base: number;
 }
 
-const libraries = new Map<string, Promise<Library>>();
+const building = new Map<string, Promise<string>>();
 
-export async function startVerilator(sources: Sources, at: Location | undefined): Promise<Simulation> {
-  const staging = new Staging(sources);
-  const folder = await buildModel(sources, staging, at);
-  if (!libraries.has(folder)) libraries.set(folder, load(folder));
-  return new VerilatorSimulation(await libraries.get(folder)!, staging);
+export async function startVerilator(sources: Sources, launch: Launch, at: Location | undefined): Promise<Simulation> {
+  const variant = launch.fst ? 'fst' : launch.showAll ? 'full' : 'lean';
+  const key = digest([sources, variant]);
+  if (!building.has(key))
+    building.set(
+      key,
+      runJob(buildModel(sources, variant, at)).finally(() => building.delete(key)),
+    );
+  const [folder, { default: koffi }] = await Promise.all([building.get(key)!, import('koffi')]);
+  const full = (): Library => loadLibrary(koffi, runJobNow(buildModel(sources, 'full', at)));
+  return new VerilatorSimulation(loadLibrary(koffi, folder), full, sources, launch);
 }
 
-async function load(folder: string): Promise<Library> {
-  const { default: koffi } = await import('koffi');
-  const so = koffi.load(join(folder, 'model.so'));
-  const open = so.func('int seamark_open()');
-  const close = so.func('void seamark_close(int)');
-  const control = so.func('void *seamark_control(int)');
-  const memory = so.func('void *seamark_memory(int)');
-  const memoryBytes = so.func('int seamark_memory_bytes()')() as number;
+/** What Verilator stores a vector in. */
+const bytesOf = (width: number): number => (width <= 8 ? 1 : width <= 16 ? 2 : 4 * wordsOf(width));
+const slotAt = (byte: number, width: number): Slot => ({ word: Math.floor(byte / 4), shift: (byte % 4) * 8, width });
 
-  const probe = open() as number;
-  const offsets = readOffsets(so.func('const char *seamark_symbols(int)')(probe) as string);
-  close(probe);
-  const declarations = readDeclarations(readFileSync(join(folder, 'model.xml'), 'utf8')).filter(
-    (declaration) => declaration.kind !== 'signal' || offsets.has(declaration.path),
-  );
-  return {
-    open,
-    close,
-    offsets,
-    declarations,
-    control: (id) => koffi.view(control(id), 8 + 4 * WRITE_CAPACITY),
-    memory: (id) => koffi.view(memory(id), memoryBytes),
-    precision: so.func('int seamark_precision(int)'),
-    text: so.func('const char *seamark_text(int)'),
-    setClock: so.func('void seamark_set_clock(int, int, int, double)'),
-    settle: so.func('int seamark_settle(int, int, int)'),
-    cycle: so.func('int seamark_cycle(int, int)'),
-    final: so.func('int seamark_final(int)'),
-    so,
-  } as Library;
-}
-
-/** The scope TOP holds the real ports; the top module's own are copies of them. */
-function readOffsets(symbols: string): Map<string, number> {
-  const offsets = new Map<string, number>();
-  for (const [scope, name, offset] of symbols
-    .split('\n')
-    .filter(Boolean)
-    .map((line) => line.split('\t'))) {
-    const decoded = scope
-      .replaceAll('__BRA__', '[')
-      .replaceAll('__KET__', ']')
-      .replace(/__0([\da-f]{2})/gi, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
-    const path = joinPath([...splitPath(decoded).slice(1), name]);
-    if (scope === 'TOP' || !offsets.has(path)) offsets.set(path, Number(offset));
-  }
-  return offsets;
+function storageOf(declaration: Declaration | undefined): number {
+  if (declaration?.kind === 'array') return sizeOf(declaration.dimensions) * bytesOf(declaration.element.width);
+  return declaration?.kind === 'signal' ? bytesOf(declaration.width) : 8;
 }
 
 class VerilatorSimulation implements Simulation {
@@ -96,58 +60,194 @@ class VerilatorSimulation implements Simulation {
   readonly precision: number;
   readonly memory: Int32Array;
   readonly writes: Int32Array;
-  private readonly id: number;
+  readonly nextEvent: ((limit: number) => number) | undefined;
   private readonly time: Float64Array;
+  private readonly snapshot: Snapshot;
+  /** The model that the run began on, which keeps the ports, and the one that is running. */
+  private readonly first: Model;
+  private model: Model;
+  private callsSinceSnapshot = 0;
   private stopped = false;
 
   constructor(
-    private readonly library: Library,
-    private readonly staging: Staging,
+    library: Library,
+    private readonly loadFull: () => Library,
+    private readonly sources: Sources,
+    private readonly launch: Launch,
   ) {
-    this.id = library.open();
     this.declarations = library.declarations;
-    this.precision = library.precision(this.id);
-    this.memory = new Int32Array(library.memory(this.id));
-    const control = library.control(this.id);
-    this.time = new Float64Array(control, 0, 1);
-    this.writes = new Int32Array(control, 8);
+    // The system backs only the pages that are touched, so the room for a full model can be generous.
+    const room = library.lean ? this.declarations.reduce((sum, each) => sum + 2 * storageOf(each) + 256, 1 << 22) : 0;
+    const arena = new ArrayBuffer(CONTROL_BYTES + 8 * Math.ceil((library.bytes() + room) / 8));
+    this.time = new Float64Array(arena, 0, 1);
+    this.writes = new Int32Array(arena, 8, WRITE_CAPACITY);
+    this.memory = new Int32Array(arena, CONTROL_BYTES);
+    this.snapshot = new Snapshot(this.memory);
+    this.first = this.model = this.open(library, 0);
+    this.precision = library.precision(this.model.id);
+    if (library.hasDelays) {
+      this.nextEvent = (limit) => {
+        const next = this.model.library.nextEvent(this.model.id);
+        return next < 0 ? limit : Math.min(next, limit);
+      };
+    }
   }
 
-  locate({ path, width }: SignalDeclaration): Slot {
-    const offset = this.library.offsets.get(path)!;
-    return { word: offset >>> 2, shift: (offset & 3) * 8, width };
+  locate(signal: SignalDeclaration | RealDeclaration): Slot {
+    if (signal.kind === 'real') return slotAt(this.byteOf(signal.path), 64);
+    const { path, width, word } = signal;
+    const forced = `${path}__VforceRd`;
+    const slot = word
+      ? this.locateWord(word.array, word.index)
+      : slotAt(this.byteOf(this.model.library.offsets.has(forced) ? forced : path), width);
+    this.snapshot.note(signal, slot);
+    return slot;
+  }
+
+  locateWord({ path, element: { width } }: ArrayDeclaration, index: number): Slot {
+    return slotAt(this.byteOf(path) + index * bytesOf(width), width);
+  }
+
+  locateDriver({ path, width }: SignalDeclaration): Override {
+    const { value, enable } = driverNames(inoutPorts(this.declarations).findIndex((port) => port.path === path));
+    return { value: slotAt(this.byteOf(value), width), enable: slotAt(this.byteOf(enable), width) };
+  }
+
+  locateForce({ path, width, writable }: SignalDeclaration): Override | string {
+    if (!this.model.library.offsets.has(`${path}__VforceEn`))
+      return `Verilator must know that before it builds; add forceable: ['${path}'] to design(...)`;
+    const [value, enable, own] = ['__VforceVal', '__VforceEn', ''].map((end) => slotAt(this.byteOf(path + end), width));
+    return { value, enable, beneath: writable ? own : undefined };
+  }
+
+  remember(): Int32Array {
+    this.callsSinceSnapshot = 0;
+    return this.snapshot.take();
+  }
+
+  remembers(what: SignalDeclaration | ArrayDeclaration): boolean {
+    if (what.kind === 'array') this.byteOf(what.path);
+    return this.snapshot.holds(what);
   }
 
   settle(time: number, from: number, to: number): void {
+    const { library, id } = this.model;
     this.time[0] = time;
-    if (this.library.settle(this.id, from, to) !== 0) throw this.failure();
+    this.callsSinceSnapshot++;
+    if (library.settle(id, from, to) !== 0) throw this.failure();
   }
 
   setClock({ word, shift }: Slot, highTicks: number): void {
-    this.library.setClock(this.id, word, shift, highTicks);
+    const { library, id } = this.model;
+    library.setClock(id, word, shift, highTicks, library.plainClocks.includes(this.launch.clocks[0]));
   }
 
   cycle(time: number, to: number): void {
+    const { library, id } = this.model;
     this.time[0] = time;
-    if (this.library.cycle(this.id, to) !== 0) throw this.failure();
+    if (library.cycle(id, to) !== 0) throw this.failure();
   }
 
-  close(): void {
-    const failure = !this.stopped && this.library.final(this.id) !== 0 ? this.failure() : undefined;
-    this.library.close(this.id);
+  close(time: number): void {
+    const { library, id } = this.model;
+    const failure = !this.stopped && library.final(id) !== 0 ? this.failure() : undefined;
+    this.time[0] = time;
+    library.close(id);
     if (failure) throw failure;
+  }
+
+  private open(library: Library, offset: number): Model {
+    const { plusargs, seed, fst = '' } = this.launch;
+    // Verilator takes a seed of 0 to mean a random one.
+    const positive = (Math.abs(seed) % 0x7ffffffe) + 1;
+    const id = library.open(
+      new Uint8Array(this.memory.buffer),
+      offset,
+      plusargs.join('\n'),
+      positive,
+      library.lean,
+      fst,
+    );
+    const base = library.base(id);
+    const byteOf = (path: string): number | undefined => library.offsets.get(path);
+    const large = this.declarations.flatMap((array) => {
+      const start = byteOf(array.path);
+      if (start === undefined || storageOf(array) <= 4 * LARGE_ARRAY_WORDS) return [];
+      const [first, last] = [Math.ceil((base + start) / 4), Math.floor((base + start + storageOf(array)) / 4)];
+      return { path: array.path, start: first, end: last };
+    });
+    // Most of the state of a lean model is out of the test's sight.
+    const used = library.lean
+      ? Math.max(0, ...this.portsOf(library).map(({ path, bytes }) => base + byteOf(path)! + bytes))
+      : offset + library.bytes();
+    this.snapshot.cover({ start: base / 4, end: Math.min(Math.ceil(used / 4), this.memory.length) }, large);
+    return { library, id, base };
+  }
+
+  /** The ports, and the registers that drive the inout ones. */
+  private portsOf(library: Library): { path: string; bytes: number; isInput: boolean }[] {
+    const ports = this.declarations
+      .filter(({ segments, path }) => segments.length === 1 && library.ports.includes(path))
+      .map((port) => ({ path: port.path, bytes: storageOf(port), isInput: 'writable' in port && port.writable }));
+    const drivers = inoutPorts(this.declarations).flatMap(({ width }, index) =>
+      Object.values(driverNames(index)).map((path) => ({ path, bytes: bytesOf(width), isInput: true })),
+    );
+    return [...ports, ...drivers];
+  }
+
+  private byteOf(path: string): number {
+    const { first } = this;
+    const inFirst = !first.library.lean || isDriverName(path) || first.library.ports.includes(path);
+    if (!inFirst && this.model === first) this.handOver(path);
+    const { library, base } = inFirst ? first : this.model;
+    const offset = library.offsets.get(path);
+    if (offset === undefined) throw new Diagnostic(`Verilator has optimised ${path} away`);
+    return base + offset;
+  }
+
+  /** Brings a full model to the present state, and lets it go on in place of the lean one. */
+  private handOver(wanted: string): void {
+    const { first, snapshot } = this;
+    const refuse = (why: string): Diagnostic =>
+      new Diagnostic(`cannot show ${wanted}, which is no port: ${why}`, undefined, [
+        'run with waves, which shows all from the start',
+      ]);
+    const journal = first.library.journal(first.id);
+    if (!journal) throw refuse('the record of this run was too long to keep, so name the signal sooner');
+    const library = this.loadFull();
+    const offset = first.library.bytes();
+    if (offset + library.bytes() > this.memory.byteLength) throw refuse('the full model is larger than was foreseen');
+    const full = (this.model = this.open(library, offset));
+
+    const bytes = new Uint8Array(this.memory.buffer, CONTROL_BYTES);
+    const ports = this.portsOf(first.library).map(({ path, bytes: length, isInput }) => {
+      const at = first.base + first.library.offsets.get(path)!;
+      library.link(full.id, at, full.base + library.offsets.get(path)!, length, isInput);
+      const live = bytes.subarray(at, at + length);
+      const known = live.slice();
+      live.fill(0);
+      return { path, live, known };
+    });
+    let stopped = library.replay(full.id, journal, this.callsSinceSnapshot) !== 0;
+    snapshot.takeFrom(full.base / 4);
+    stopped ||= library.replay(full.id, journal, 0) !== 0;
+    first.library.close(first.id);
+    if (stopped) throw this.failure();
+    const odd = ports.find(({ live, known }) => Buffer.compare(live, known) !== 0);
+    if (odd) throw new Failure(`the design has a race: two builds of it by Verilator disagree on ${odd.path}`);
   }
 
   private failure(): Failure {
     this.stopped = true;
-    const [file, line, ...rest] = this.library.text(this.id).split('\n');
+    const staging = new Staging(this.sources, 'when running');
+    const [file, line, ...rest] = this.model.library.text(this.model.id).split('\n');
     const text = rest
       .join('\n')
       .trim()
       .replace(/^\[\d+\] %\w+: \S+ Assertion failed in \S+?:?(\s|$)/, '');
-    const place = formatLocation(this.staging.locate(file, Number(line)));
-    return new Failure(
-      `the design stopped the simulation: ${this.staging.restore(text) || '$error'}    ${place}`.trimEnd(),
-    );
+    const place = staging.locate(file, Number(line));
+    if (text.includes('did not converge'))
+      return new Failure(`the design does not settle: it has a zero-delay loop (${text})`);
+    return stoppedBy(`${staging.restore(text) || '$error'}${file && !place ? `: ${file}` : ''}`, place);
   }
 }

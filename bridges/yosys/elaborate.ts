@@ -6,18 +6,23 @@ import { cached } from '../host/cache.ts';
 import { Diagnostic } from '../host/diagnostic.ts';
 import type { Location } from '../host/location.ts';
 import { progress } from '../host/progress.ts';
-import { lineAt, withoutComments, type Sources } from '../sources.ts';
+import { checkVerilog, lineAt, withoutComments, type Sources } from '../sources.ts';
 import { Staging } from '../staging.ts';
+import { preprocess, type Token } from '../verilog/tokens.ts';
 import type { YosysModule } from './json.ts';
+import { withPrintedTasks } from './system-tasks.ts';
 
 /**
  * Which text to read. `synthesis` defines SYNTHESIS and skips `translate_off` regions.
  * The others read what the simulator of that name reads.
  */
-export type View = 'synthesis' | 'embedded' | 'verilator';
+export type View = 'synthesis' | 'embedded' | 'verilator' | 'icarus' | 'ghdl';
 
 export interface Elaborated {
   readonly module: YosysModule;
+  /** The text that Yosys read. */
+  readonly tokens: readonly Token[];
+  readonly timescale: string;
   /** The user's line for a cell's or a wire's `src` attribute. */
   locate(src: string | undefined): Location | undefined;
 }
@@ -25,6 +30,8 @@ export interface Elaborated {
 const toolMacros: Record<View, string[]> = {
   synthesis: ['SYNTHESIS'],
   embedded: [],
+  ghdl: [],
+  icarus: ['__ICARUS__'],
   verilator: ['VERILATOR', 'verilator', 'verilator3', 'SYSTEMVERILOG'],
 };
 const synthesisPragma = /\b(synopsys|synthesis)(?=[ \t]+(?:translate_o|full_case|parallel_case))/g;
@@ -40,22 +47,14 @@ export function toolDependentLine(sources: Sources): Location | undefined {
 }
 
 export async function elaborate(sources: Sources, view: View, at: Location | undefined): Promise<Elaborated> {
+  checkVerilog('Yosys', sources, at);
   const differs = toolDependentLine(sources) !== undefined;
-  const staging = new Staging(sources, (text) => withPlainCases(view === 'synthesis' ? text : asSimulated(text)));
+  const staging = new Staging(sources, 'when building', (text) =>
+    withPrintedTasks(withPlainCases(view === 'synthesis' ? text : asSimulated(text))),
+  );
   const files = new Map(staging.files);
-  for (const file of sources.files) {
-    const name = staging.nameOf(file.path);
-    files.set(
-      name,
-      files
-        .get(name)!
-        .replace(/(\$readmem[hb]\s*\(\s*)"([^"\n]*)"/g, (whole, call: string, image: string) =>
-          image in file.mentions ? `${call}"${staging.nameOf(file.mentions[image])}"` : whole,
-        ),
-    );
-  }
   // An instance keeps the sign of each parameter, which `hierarchy -chparam` loses.
-  const settings = Object.entries(sources.parameters)
+  const settings = Object.entries(staging.parameters)
     .map(([name, value]) => `.${name}(${value})`)
     .join(', ');
   files.set('seamark_top.sv', `module seamark_top; ${sources.top} ${settings && `#(${settings})`} dut(); endmodule\n`);
@@ -70,7 +69,8 @@ export async function elaborate(sources: Sources, view: View, at: Location | und
     'setattr -unset keep_hierarchy',
     'setattr -mod -unset keep_hierarchy',
     'setattr -set keep 1 w:* w:$* %d',
-    'flatten -wb -noscopeinfo',
+    'flatten -wb',
+    'delete t:$scopeinfo',
     'memory_collect',
     'write_json netlist.json',
   ].join('; ');
@@ -86,6 +86,8 @@ export async function elaborate(sources: Sources, view: View, at: Location | und
   };
   return {
     module: Object.values(modules).find((module) => 'top' in module.attributes)!,
+    tokens: preprocess(sources, toolMacros[view]),
+    timescale: sources.timescale,
     locate(src) {
       const match = [...(src ?? '').matchAll(/(seamark_\d+\.sv):([1-9]\d*)/g)].at(-1);
       return match && staging.locate(match[1], Number(match[2]));

@@ -1,12 +1,58 @@
-/** The design's names as a tree. */
+/** The design's names as a tree. The words of arrays and the parts of signals are made when someone asks. */
 import { didYouMean } from '../../bridges/host/diagnostic.ts';
-import { joinPath, type Declaration } from '../../bridges/simulation.ts';
+import { elementOf, indicesOf, membersOf, selectOf } from '../../bridges/parts.ts';
+import { joinPath, lengthOf, type Declaration, type Range } from '../../bridges/simulation.ts';
 
 export interface Place {
   readonly segments: readonly string[];
-  readonly children: Map<string, Place>;
+  /** Of a signal, its members or its elements. A bit or a part select is no child, but `findPlace` finds it. */
+  children: Map<string, Place>;
   /** None for a scope. */
   declaration?: Declaration;
+}
+
+/** The children of an array, of which there can be millions. */
+class Elements extends Map<string, Place> {
+  constructor(
+    private readonly range: Range,
+    private readonly make: (index: string) => Declaration | undefined,
+  ) {
+    super();
+  }
+
+  override get size(): number {
+    return lengthOf(this.range);
+  }
+
+  override get(name: string): Place | undefined {
+    const declaration = super.has(name) || !/^-?\d+$/.test(name) ? undefined : this.make(name);
+    if (declaration) super.set(name, placeOf(declaration));
+    return super.get(name);
+  }
+
+  override has(name: string): boolean {
+    return this.get(name) !== undefined;
+  }
+
+  override keys(): MapIterator<string> {
+    return new Set(indicesOf(this.range).map(String)).keys();
+  }
+
+  override [Symbol.iterator](): MapIterator<[string, Place]> {
+    return new Map([...this.keys()].map((name) => [name, this.get(name)!])).entries();
+  }
+}
+
+function placeOf(declaration: Declaration): Place {
+  let children = new Map<string, Place>();
+  if (declaration.kind === 'array') {
+    children = new Elements(declaration.dimensions[0], (index) => elementOf(declaration, Number(index)));
+  } else if (declaration.kind === 'signal' && declaration.elements) {
+    children = new Elements(declaration.elements, (index) => selectOf(declaration, index));
+  } else if (declaration.kind === 'signal') {
+    for (const member of membersOf(declaration)) children.set(member.segments.at(-1)!, placeOf(member));
+  }
+  return { segments: declaration.segments, children, declaration };
 }
 
 const trees = new WeakMap<readonly Declaration[], Place>();
@@ -21,34 +67,53 @@ export function hierarchyOf(declarations: readonly Declaration[]): Place {
         parent.children.set(name, { segments: [...parent.segments, name], children: new Map() });
       return parent.children.get(name)!;
     }, root);
+    if (place.declaration) continue;
     place.declaration = declaration;
+    const { children } = placeOf(declaration);
+    if (children.size > 0) place.children = children;
   }
   trees.set(declarations, root);
   return root;
 }
 
+function childOf({ children, declaration }: Place, name: string): Place | undefined {
+  const child = children.get(name);
+  const select = !child && declaration?.kind === 'signal' ? selectOf(declaration, name) : undefined;
+  return select ? placeOf(select) : child;
+}
+
 export function findPlace(from: Place, segments: readonly string[]): Place | undefined {
   let place: Place | undefined = from;
-  for (const name of segments) place = place?.children.get(name);
+  for (const name of segments) place = place && childOf(place, name);
   return place;
 }
+
+const kinds = { array: 'an array', constant: 'a constant', real: 'a real', signal: 'a signal' };
 
 /** Why a path gives no signal, as a sentence for the user. */
 export function explainMissing(top: string, from: Place, segments: readonly string[]): string {
   let place = from;
   for (const name of segments) {
-    const child = place.children.get(name);
-    if (child) {
-      place = child;
-    } else if (place.declaration?.kind === 'unsupported') {
-      break;
-    } else {
-      if (place.declaration)
-        return `${place.declaration.path} has no part '${name}': selects and struct members are not supported here`;
+    const child = childOf(place, name);
+    const { declaration } = place;
+    if (child) place = child;
+    else if (declaration?.kind === 'unsupported') break;
+    else if (declaration) return missingPart(declaration, name, place);
+    else
       return `${joinPath([top, ...place.segments])} has no signal '${name}'${didYouMean(name, place.children.keys())}`;
-    }
   }
   const { declaration } = place;
   if (declaration?.kind === 'unsupported') return `${declaration.path} is ${declaration.what}, which is not supported`;
-  return `${joinPath([top, ...place.segments])} is ${declaration ? 'a constant' : 'a scope'}, not a signal`;
+  return `${joinPath([top, ...place.segments])} is ${declaration ? kinds[declaration.kind] : 'a scope'}, not a signal`;
+}
+
+function missingPart(declaration: Declaration, name: string, { children }: Place): string {
+  const missing = `${declaration.path} has no part '${name}'`;
+  if (declaration.kind !== 'array' && declaration.kind !== 'signal') return missing;
+  if (declaration.kind === 'signal' && declaration.opaque)
+    return `${missing}: this simulator does not tell its type, and the declaration is too intricate to read`;
+  if (declaration.kind === 'signal' && declaration.members) return missing + didYouMean(name, children.keys());
+  const { left, right } =
+    declaration.kind === 'array' ? declaration.dimensions[0] : (declaration.elements ?? declaration);
+  return `${missing}: its range is [${left}:${right}]`;
 }

@@ -4,13 +4,13 @@
  * Tasks that wait for a clock edge are woken just before the simulator sees that edge, so they read
  * the old values. Their writes are queued and applied after it. An edge of any other signal is known
  * only once it has happened, so its tasks read a copy of the memory from before it.
- *
- * Time moves only when the microtask queue is empty, so plain promises need no registration.
  */
-import { Failure } from '../../bridges/host/diagnostic.ts';
 import type { Simulation } from '../../bridges/simulation.ts';
-import type { EdgeKind, EdgeWatch } from './edge-watch.ts';
-import { Agenda, Trigger } from './trigger.ts';
+import type { Clock } from './clock.ts';
+import type { EdgeWatch } from './edge-watch.ts';
+import type { Turn } from './pump.ts';
+import { Scheduler } from './scheduler.ts';
+import { MOST_BODY_CYCLES, MOST_QUIET_CYCLES, stuck } from './watchdog.ts';
 import { WriteQueue } from './write-queue.ts';
 
 /** Compiled work that looks at the design just before each rising edge. */
@@ -27,96 +27,41 @@ export interface Driver {
   repair(memory: Int32Array): void;
 }
 
-export interface Clock {
-  readonly watch: EdgeWatch;
-  /** In ticks; even. The clock starts low, and edge `n` rises at `n * period`. */
-  readonly period: number;
-}
-
-const BUSY_MILLISECONDS = 10;
 const STEPS_BETWEEN_LOOKS_AT_THE_TIME = 128;
-const ready = Promise.resolve();
-const never = (): Promise<void> => new Promise(() => undefined);
 
-export class Kernel {
+export class Kernel extends Scheduler {
   /** What reads see. */
   view: Int32Array;
   readonly queue: WriteQueue;
-  /** In ticks. */
-  time = 0;
-  /** The number of rising clock edges so far, one that tasks are now waking for included. */
+  /** The number of rising edges of the first clock so far, one that tasks are now waking for included. */
   cycle = 0;
-  ended = false;
   /** Whether a write has reached the design between two rising edges, and not just after one. */
   wroteBetweenEdges = false;
   readonly samplers: Sampler[] = [];
   /** Called after each change to the design. While it is set, a cycle takes several calls to the simulator. */
   onSettle: ((time: number) => void) | undefined;
-  /** Called once, with the error that ends the run. */
-  onFailure: (error: unknown) => void = () => undefined;
+  /** The run fails when it gets past this time. */
+  deadline: { readonly time: number; readonly text: string } | undefined;
 
   private drivers: Driver[] = [];
   private reactive: Driver[] = [];
   /** The drivers that have yet to run in this cycle, in order. */
   private readonly due: Driver[] = [];
-  /** The clock edge at the present time that the simulator has yet to see. */
-  private edge: 'rise' | 'fall' | undefined;
-  private nextEdgeTime: number;
-  private high = false;
-  private readonly timers = new Agenda();
-  private readonly counts = new Agenda();
-  private readonly whenSettled = new Trigger();
-  private readonly watches = new Set<EdgeWatch>();
-  private before: Int32Array | undefined;
-  private holds = 0;
-  private scheduled = false;
-  private steps = 0;
-  private yieldAt = 0;
+  private stepsToLook = STEPS_BETWEEN_LOOKS_AT_THE_TIME;
 
   constructor(
     readonly simulation: Simulation,
-    readonly clock: Clock | undefined,
+    clocks: readonly Clock[],
   ) {
+    super(clocks);
     this.view = simulation.memory;
     this.queue = new WriteQueue(simulation.writes);
-    this.nextEdgeTime = clock?.period ?? Infinity;
-    if (clock) simulation.setClock(clock.watch.slot, clock.period / 2);
+    if (this.clock) simulation.setClock(this.clock.watch.slot, this.clock.period / 2);
   }
 
   /** Applies the queued writes as the values that the inputs have from the start. */
   powerUp(): void {
     this.flush();
-  }
-
-  waitForEdge(watch: EdgeWatch, kind: EdgeKind): Promise<void> {
-    if (watch !== this.clock?.watch) this.watches.add(watch);
-    return this.waiting(watch[kind].wait());
-  }
-
-  waitCycles(count: number): Promise<void> {
-    return count === 1
-      ? this.waiting(this.clock!.watch.rise.wait())
-      : this.waiting(this.counts.wait(this.cycle + count));
-  }
-
-  waitTicks(ticks: number): Promise<void> {
-    return ticks === 0 ? this.waitSettled() : this.waiting(this.timers.wait(this.time + ticks));
-  }
-
-  waitSettled(): Promise<void> {
-    return this.waiting(this.whenSettled.wait());
-  }
-
-  /** Keeps time still until the promise settles. */
-  async hold<T>(promise: PromiseLike<T>): Promise<T> {
-    this.holds++;
-    try {
-      return await promise;
-    } finally {
-      this.holds--;
-      if (this.ended) await never();
-      this.schedule();
-    }
   }
 
   addDriver(driver: Driver): void {
@@ -131,20 +76,43 @@ export class Kernel {
 
   /** Has a driver choose its inputs for the coming rising edge, again if it has done so already. */
   redrive(driver: Driver): void {
-    if (this.edge !== 'rise' && !this.due.includes(driver)) this.due.push(driver);
+    if (!(this.clock?.pending && this.clock.high) && !this.due.includes(driver)) this.due.push(driver);
   }
 
-  fail(error: unknown): void {
-    if (this.ended) return;
-    this.end();
-    this.onFailure(error);
+  /** Lets the design see the edge that the test ended at, so that its assertions check what the monitors have. */
+  applyLastEdge(): void {
+    this.watches = [];
+    if (this.clocks.some(isPending)) this.applyEdges();
   }
 
-  /** Stops for good. Tasks that are waiting never wake, and nothing touches the simulator again. */
-  end(): void {
-    this.ended = true;
+  override end(): void {
+    super.end();
     this.view = new Int32Array(0);
     this.queue.detach();
+  }
+
+  /** Runs the design until a task is ready, and wakes that. */
+  turn(): Turn {
+    if (this.ended) return 'idle';
+    if (!this.ready.armed) {
+      if (!this.mayRun()) return 'idle';
+      try {
+        this.view = this.simulation.memory;
+        do {
+          if (--this.stepsToLook === 0) {
+            this.stepsToLook = STEPS_BETWEEN_LOOKS_AT_THE_TIME;
+            this.checkProgress();
+            if (this.pump.overdue) return 'paused';
+          }
+          this.step();
+        } while (!this.ready.armed && !this.ended);
+      } catch (error) {
+        this.fail(error);
+      }
+      if (this.ended) return 'idle';
+    }
+    this.wake();
+    return 'woke';
   }
 
   private setDrivers(drivers: Driver[]): void {
@@ -152,150 +120,138 @@ export class Kernel {
     this.drivers = [...drivers.filter(({ reactive }) => !reactive), ...this.reactive];
   }
 
-  private waiting(promise: Promise<void>): Promise<void> {
-    this.schedule();
-    return promise;
-  }
-
-  private schedule(): void {
-    if (this.scheduled) return;
-    this.scheduled = true;
-    void ready.then(this.afterMicrotasks);
-  }
-
-  /** A tick that a microtask asks for runs once all microtasks have. */
-  private readonly afterMicrotasks = (): void => process.nextTick(this.run);
-
-  private readonly run = (): void => {
-    if (this.ended || this.holds > 0 || !this.anyoneWaits()) {
-      this.scheduled = false;
-      return;
+  /** Does the next thing that the simulator must do. */
+  private step(): void {
+    const { clock } = this;
+    if (clock !== undefined) {
+      if (clock.pending && clock.high && this.nothingInsideCycle(clock)) return this.wholeCycle(clock);
+      if (this.clocks.some(isPending)) return this.applyEdges();
     }
-    try {
-      this.view = this.simulation.memory;
-      do {
-        if (++this.steps % STEPS_BETWEEN_LOOKS_AT_THE_TIME === 0 && performance.now() > this.yieldAt) {
-          // The event loop gets a turn, so that timeouts and signals work.
-          setImmediate(this.resume);
-          return;
-        }
-      } while (!this.step());
-      void ready.then(this.afterMicrotasks);
-    } catch (error) {
-      this.fail(error);
-    }
-  };
-
-  private readonly resume = (): void => {
-    this.yieldAt = performance.now() + BUSY_MILLISECONDS;
-    this.run();
-  };
-
-  private anyoneWaits(): boolean {
-    return (
-      this.clock?.watch.armed === true ||
-      this.counts.next < Infinity ||
-      this.timers.next < Infinity ||
-      this.whenSettled.armed ||
-      this.watches.size > 0
-    );
-  }
-
-  /** Does the next thing that the simulator must do, and returns whether that woke a task. */
-  private step(): boolean {
-    if (this.edge === 'rise' && this.nothingInsideCycle()) return this.wholeCycle();
-    if (this.edge) return this.applyEdge();
     while (this.due.length > 0 && !this.due[0].reactive) this.due.shift()!.drive(this.view);
     if (this.queue.length > 0) return this.flush();
-    if (this.due.length > 0) {
-      this.due.shift()!.drive(this.view);
-      return false;
-    }
+    if (this.due.length > 0) return this.due.shift()!.drive(this.view);
     for (const driver of this.reactive) {
       driver.repair(this.view);
-      if (this.queue.length > 0) return false;
+      if (this.queue.length > 0) return;
     }
-    return this.whenSettled.fire() || this.passTime();
+    if (clock === undefined) this.poll();
+    this.whenSettled.fire(this.ready);
+    if (!this.ready.armed) this.passTime();
   }
 
-  private nothingInsideCycle(): boolean {
-    const { watch, period } = this.clock!;
+  private nothingInsideCycle({ watch, period }: Clock): boolean {
     return (
       this.reactive.length === 0 &&
-      this.watches.size === 0 &&
+      this.watches.length === 0 &&
+      this.clocks.length === 1 &&
       this.onSettle === undefined &&
+      this.queue.overflow.length === 0 &&
       !this.whenSettled.armed &&
       !watch.fall.armed &&
       !watch.change.armed &&
-      this.timers.next >= this.time + period
+      this.timers.next >= this.time + period &&
+      (this.deadline === undefined || this.deadline.time >= this.time + period)
     );
   }
 
-  private wholeCycle(): boolean {
+  private wholeCycle(clock: Clock): void {
     const { drivers, queue } = this;
-    const { period } = this.clock!;
     for (let i = 0; i < drivers.length; i++) drivers[i].drive(this.view);
     this.simulation.cycle(this.time, queue.length);
     queue.length = 0;
-    this.nextEdgeTime = this.time += period;
-    return this.arriveAtRise();
+    clock.high = false;
+    clock.nextEdge = this.time += clock.period;
+    this.wakes = 0;
+    clock.arrive(this.ready);
+    this.arriveAtRise();
+    this.timers.fire(this.time, this.ready);
   }
 
-  private applyEdge(): boolean {
+  /** Clocks that have an edge at the same time move together, so that neither sees what the other's edge does. */
+  private applyEdges(): void {
     const { queue } = this;
-    const { watch, period } = this.clock!;
-    this.high = this.edge === 'rise';
-    this.edge = undefined;
-    this.nextEdgeTime = this.time + period / 2;
-    if (this.high) this.due.splice(0, Infinity, ...this.drivers);
     const queued = queue.length;
-    queue.pushReserved(watch.slot.word, 1 << watch.slot.shift, this.high ? -1 : 0);
+    for (const clock of this.clocks) {
+      if (!clock.pending) continue;
+      clock.pending = false;
+      if (clock === this.clock && clock.high) this.due.splice(0, Infinity, ...this.drivers);
+      queue.pushReserved(clock.watch.slot.word, 1 << clock.watch.slot.shift, clock.high ? -1 : 0);
+    }
     const end = queue.length;
     queue.length = queued;
-    return this.settle(queued, end);
+    this.settle(queued, end);
   }
 
-  private flush(): boolean {
-    const { length } = this.queue;
-    this.queue.length = 0;
-    if (this.cycle > 0 && this.time !== this.cycle * this.clock!.period) this.wroteBetweenEdges = true;
-    return this.settle(0, length);
+  private flush(): void {
+    const { clock, queue } = this;
+    if (this.cycle > 0 && this.time !== clock!.phase + this.cycle * clock!.period) this.wroteBetweenEdges = true;
+    this.wrote = true;
+    this.settle(0, queue.length, true);
   }
 
-  private settle(from: number, to: number): boolean {
-    const { simulation, watches } = this;
-    if (watches.size > 0) (this.before ??= simulation.memory.slice()).set(simulation.memory);
+  private settle(from: number, to: number, flushing = false): void {
+    const { simulation, watches, queue } = this;
+    const before = watches.length > 0 ? simulation.remember() : undefined;
+    if (flushing) {
+      if (queue.overflow.length > 0) queue.drainOverflow((length) => simulation.settle(this.time, 0, length));
+      queue.length = 0;
+    }
     simulation.settle(this.time, from, to);
     this.onSettle?.(this.time);
-    let woke = false;
-    for (const watch of watches) {
-      if (watch.compare(this.before!, simulation.memory)) woke = true;
-      if (!watch.armed) watches.delete(watch);
-    }
-    if (woke) this.view = this.before!;
-    return woke;
+    if (before === undefined) return;
+    for (const watch of watches) watch.compare(before, simulation.memory, this.ready);
+    if (!watches.every(isArmed)) this.watches = watches.filter(isArmed);
+    if (!this.ready.armed) return;
+    this.view = before;
+    this.wrote = false;
   }
 
-  private passTime(): boolean {
-    const time = Math.min(this.nextEdgeTime, this.timers.next);
-    if (time === Infinity) {
-      const paths = [...this.watches].map(({ path }) => path).join(', ');
-      throw new Failure(`the test can never wake: it waits for ${paths}, and there is no clock and no timer`);
+  private passTime(): void {
+    const { simulation, clocks, deadline } = this;
+    let planned = this.timers.next;
+    for (const { nextEdge } of clocks) planned = Math.min(planned, nextEdge);
+    const limit = Math.min(planned, deadline?.time ?? Infinity);
+    const observed = this.watches.length > 0 || this.onSettle !== undefined || this.reactive.length > 0 || !this.clock;
+    const time = observed && simulation.nextEvent && limit > this.time ? simulation.nextEvent(limit) : limit;
+    if (time === Infinity)
+      throw stuck.noEvents([...this.watches.map(({ path }) => path), ...[...this.conditions].map(() => 'tb.until')]);
+    if (time > this.time) {
+      this.time = time;
+      this.wakes = 0;
+      if (!this.clock) this.countQuiet();
+      // What the HDL's delays do at this time comes before the clock's edge, and may wake a task.
+      if (simulation.nextEvent) return this.settle(0, 0);
     }
-    this.time = time;
-    if (time < this.nextEdgeTime) return this.timers.fire(time);
-    if (!this.high) return this.arriveAtRise();
-    this.edge = 'fall';
-    const { watch } = this.clock!;
-    return +watch.fall.fire() + +watch.change.fire() + +this.timers.fire(time) > 0;
+    if (time < planned) throw stuck.timeout(deadline!.text);
+    for (const clock of clocks) if (clock.nextEdge === time) clock.arrive(this.ready);
+    if (this.clock?.pending && this.clock.high) this.arriveAtRise();
+    this.timers.fire(time, this.ready);
   }
 
-  private arriveAtRise(): boolean {
+  private arriveAtRise(): void {
     const { samplers } = this;
-    const { watch } = this.clock!;
-    this.edge = 'rise';
     this.cycle++;
+    this.countQuiet();
     for (let i = 0; i < samplers.length; i++) samplers[i].sample(this.view);
-    return +watch.rise.fire() + +watch.change.fire() + +this.counts.fire(this.cycle) + +this.timers.fire(this.time) > 0;
+    if (this.conditions.size > 0) this.poll();
+  }
+
+  private checkProgress(): void {
+    if (this.time > Number.MAX_SAFE_INTEGER) throw stuck.timeout('2^53 ticks; choose a coarser precision');
+    if (this.deadline || this.bodyQuiet < MOST_QUIET_CYCLES) return;
+    const waits = [...this.book.open];
+    if (this.quiet >= MOST_QUIET_CYCLES && this.timers.next === Infinity && !this.clocks.some(isAwaited))
+      throw stuck.quiet('no task has woken', MOST_QUIET_CYCLES);
+    const own = waits.filter(({ waiter }) => !waiter.owner);
+    if (
+      this.bodyQuiet >= MOST_BODY_CYCLES &&
+      own.length > 0 &&
+      !own.some(({ what }) => /^tb\.(cycles|wait)/.test(what))
+    )
+      throw stuck.quiet('its body has not woken', MOST_BODY_CYCLES);
   }
 }
+
+const isPending = ({ pending }: Clock): boolean => pending;
+const isAwaited = ({ awaited }: Clock): boolean => awaited;
+const isArmed = ({ armed }: EdgeWatch): boolean => armed;

@@ -1,9 +1,11 @@
 import { inspect } from 'node:util';
-import { Diagnostic, show } from '../../bridges/host/diagnostic.ts';
-import { readSlot, type SignalDeclaration, type Slot } from '../../bridges/simulation.ts';
+import { Diagnostic, didYouMean, Failure, show } from '../../bridges/host/diagnostic.ts';
+import { CallSite, formatLocation } from '../../bridges/host/location.ts';
+import { partOf, readSlot, type Override, type SignalDeclaration, type Slot } from '../../bridges/simulation.ts';
 import { lowMask } from '../logic/program.ts';
 import { EdgeWatch } from './edge-watch.ts';
 import type { Kernel } from './kernel.ts';
+import { bitsAt, checkedBits, checkedInteger, checkRemembered, lateUse } from './values.ts';
 
 /**
  * A signal of the design. At an edge you read the values from just before it, and what you write
@@ -21,11 +23,23 @@ export interface Signal<Value = any> {
   /**
    * Reads a `number` up to 32 bits and a `bigint` above, negative where the signal is signed.
    * Takes either, from the most negative signed value of its width to the largest unsigned one.
+   * Reading X or Z throws. A `real` reads and takes any `number`.
    */
   get value(): Value;
   set value(value: number | bigint | boolean);
-  /** The value as a string of bits, the highest first. */
+  /** The value as a string of `0`, `1`, `x` and `z`, the highest bit first. Write `z` to let go of an inout port. */
   bits: string;
+  /** The value of an enum by its name. Reads `undefined` when the value has none. */
+  enumName: string | undefined;
+  /**
+   * The part `[left:right]`, by the declared indices. For one bit or one element, write `signal[3]`.
+   * @example tb.dut.addr.slice(11, 0).value = 0x40;
+   */
+  slice(left: number, right: number): Signal;
+  /** Holds the signal at a value, whatever drives it, from when a write would take effect until `release`. */
+  force(value: number | bigint | boolean): void;
+  /** Ends a force. A net goes back to its driver, and a register keeps the value until it is next assigned. */
+  release(): void;
   /** Waits until the lowest bit goes from 0 to 1. */
   rise(): Promise<void>;
   /** Waits until the lowest bit goes from 1 to 0. */
@@ -44,68 +58,123 @@ export class LiveSignal implements Signal {
   readonly unknown: Slot | undefined;
   /** Why the test may not write it now, if it may not. */
   refusal: string | undefined;
-  /** Whether the test has written it. */
+  /** Whether the test has written it, or forced it. */
   written = false;
-  private readonly watch: EdgeWatch;
+  readonly watch: EdgeWatch;
+  private readonly floating: Slot | undefined;
+  /** Where a write goes, which for a register that can be forced is not where its value shows. */
+  private readonly target: Slot;
+  private forced: bigint | undefined;
   private readonly word: number;
   /** The shifts that put the value at the top of a word, and then at the bottom. */
   private readonly up: number;
   private readonly down: number;
+  private readonly mask: number;
+  /** Whether it lies in one word, and not in an array. */
+  private readonly narrow: boolean;
+  /** Whole numbers below this take the short way into the queue. */
   private readonly limit: number;
 
+  /** `whole` is the signal that this is a part of, and `select` finds a part of this. */
   constructor(
     private readonly kernel: Kernel,
     readonly declaration: SignalDeclaration,
+    private readonly whole: LiveSignal | undefined,
+    private readonly select: (range: string) => Signal,
   ) {
+    const { simulation } = kernel;
     ({ path: this.path, width: this.width, signed: this.signed } = declaration);
-    this.slot = kernel.simulation.locate(declaration);
-    this.unknown = kernel.simulation.locateUnknown?.(declaration);
+    this.slot = whole ? this.within(whole.slot) : simulation.locate(declaration);
+    this.unknown = whole ? whole.unknown && this.within(whole.unknown) : simulation.locateUnknown?.(declaration);
+    this.floating = whole ? whole.floating && this.within(whole.floating) : simulation.locateFloating?.(declaration);
+    const force = whole || declaration.word ? '' : simulation.locateForce(declaration);
+    const beneath = typeof force === 'string' ? undefined : force.beneath;
+    this.target = whole ? this.within(whole.target) : (beneath ?? this.slot);
     this.word = this.slot.word;
     this.down = 32 - this.width;
     this.up = this.down - this.slot.shift;
-    this.limit = this.width <= 32 ? 2 ** this.width : 0;
-    const isClock = kernel.clock?.watch.path === this.path;
-    this.watch = isClock ? kernel.clock!.watch : new EdgeWatch(this.path, this.slot);
-    if (isClock) this.refusal = 'it is the clock, which Seamark drives';
-    else if (!declaration.writable)
-      this.refusal = declaration.direction ? `it is an ${declaration.direction}` : 'the design drives it';
+    this.mask = lowMask(this.width) << this.slot.shift;
+    this.narrow = this.up >= 0 && !(whole ?? this).declaration.word;
+    this.limit = this.up >= 0 && !whole && !beneath && declaration.direction !== 'inout' ? 2 ** this.width : 0;
+    const clock = kernel.clocks.find(({ watch }) => watch.path === this.path);
+    this.watch = clock?.watch ?? new EdgeWatch(this.path, this.slot, this.unknown && [this.unknown, this.floating!]);
+    if (clock) this.refusal = 'it is the clock, which Seamark drives';
+    else if (declaration.direction === 'output') this.refusal = 'it is an output';
+    else if (!whole && !declaration.writable && declaration.direction !== 'inout')
+      this.refusal = simulation.writeLimit ?? 'the design drives it; force it instead';
   }
 
   get value(): number | bigint {
     const { kernel } = this;
-    if (kernel.ended) throw this.afterEnd();
-    if (this.width > 32) {
-      const value = readSlot(kernel.view, this.slot);
-      return this.signed ? BigInt.asIntN(this.width, value) : value;
-    }
+    if (--kernel.patience < 0) lateUse(kernel, this.path);
+    if (!this.narrow || (this.unknown !== undefined && (kernel.view[this.unknown.word] & this.mask) !== 0))
+      return this.readInFull();
     const top = kernel.view[this.word] << this.up;
     return this.signed ? top >> this.down : top >>> this.down;
   }
 
   set value(value: number | bigint | boolean) {
     const { kernel } = this;
-    if (kernel.ended) throw this.afterEnd();
-    if (this.refusal !== undefined) throw new Diagnostic(`cannot write ${this.path}: ${this.refusal}`);
-    this.written = true;
-    if (typeof value === 'number' && value >>> 0 === value && value < this.limit) {
-      kernel.queue.push(this.word, lowMask(this.width) << this.slot.shift, value << this.slot.shift);
+    if (typeof value === 'number' && value >>> 0 === value && value < this.limit && this.refusal === undefined) {
+      if (--kernel.patience < 0) lateUse(kernel, this.path);
+      this.written = true;
+      kernel.queue.push(this.word, this.mask, value << this.slot.shift);
     } else {
-      kernel.queue.pushValue(this.slot, this.checked(value));
+      this.checkWritable();
+      this.write(checkedInteger(this, value), 0n, 0n);
     }
   }
 
   get bits(): string {
-    return BigInt.asUintN(this.width, BigInt(this.value)).toString(2).padStart(this.width, '0');
+    const { kernel } = this;
+    if (--kernel.patience < 0) lateUse(kernel, this.path);
+    this.checkKept();
+    return bitsAt(kernel.view, this.slot, this.unknown, this.floating);
   }
 
   set bits(text: string) {
-    const bits = typeof text === 'string' ? text.replaceAll('_', '') : '';
-    if (bits.length !== this.width || !/^[01xz]+$/i.test(bits)) {
-      throw new Diagnostic(`${this.path}.bits takes a string of ${this.width} bits, not ${show(text)}`);
+    this.checkWritable();
+    const bits = checkedBits(this, text);
+    const where = (pattern: RegExp): bigint => BigInt(`0b${[...bits].map((bit) => +pattern.test(bit)).join('')}`);
+    const inout = (this.whole ?? this).declaration.direction === 'inout';
+    if (inout ? bits.includes('x') : !this.unknown && /[xz]/.test(bits)) {
+      const why = inout ? 'an inout port takes 0, 1 and z' : 'this simulator has no X or Z';
+      throw new Diagnostic(`cannot write '${text}' to ${this.path}: ${why}`);
     }
-    if (/[xz]/i.test(bits))
-      throw new Diagnostic(`cannot write '${text}' to ${this.path}: this simulator has no X or Z`);
-    this.value = BigInt(`0b${bits}`);
+    this.write(where(/1/), where(/[xz]/), where(/z/));
+  }
+
+  get enumName(): string | undefined {
+    const value = BigInt.asUintN(this.width, BigInt(this.value));
+    return [...this.names()].find(([, member]) => member === value)?.[0];
+  }
+
+  set enumName(name: string | undefined) {
+    const names = this.names();
+    const value = names.get(name!);
+    if (value === undefined)
+      throw new Diagnostic(`${this.path} has no value ${show(name)}${didYouMean(String(name), names.keys())}`);
+    this.value = value;
+  }
+
+  slice(left: number, right: number): Signal {
+    return this.select(`[${left}:${right}]`);
+  }
+
+  force(value: number | bigint | boolean): void {
+    const integer = checkedInteger(this, value);
+    const force = this.override('force');
+    this.kernel.queue.pushValue(force.value, integer);
+    this.kernel.queue.pushValue(force.enable, -1n);
+    this.forced = integer;
+  }
+
+  release(): void {
+    const { enable, beneath } = this.override('release');
+    if (this.forced === undefined) return;
+    if (beneath) this.kernel.queue.pushValue(beneath, this.forced);
+    this.kernel.queue.pushValue(enable, 0n);
+    this.forced = undefined;
   }
 
   rise(): Promise<void> {
@@ -130,25 +199,70 @@ export class LiveSignal implements Signal {
   }
 
   [inspect.custom](): string {
-    return `Signal ${this.path}${this.kernel.ended ? '' : ` = ${this.value}`}`;
+    if (this.kernel.ended) return `Signal ${this.path}`;
+    return `Signal ${this.path} = ${/[xz]/.test(this.bits) ? this.bits : this.value}`;
   }
 
-  private checked(value: unknown): bigint {
-    if (typeof value !== 'bigint' && typeof value !== 'boolean' && !Number.isSafeInteger(value)) {
-      const hint = Number.isInteger(value) ? '; a number is not exact above 2^53, so use a bigint' : '';
-      throw new Diagnostic(`${this.path} takes a whole number or a bigint, not ${show(value)}${hint}`);
+  private readInFull(): number | bigint {
+    const { view } = this.kernel;
+    this.checkKept();
+    if (this.unknown && readSlot(view, this.unknown) !== 0n) {
+      const place = formatLocation(new CallSite().location);
+      throw new Failure(`${this.path} is ${this.bits}, which is no number; read .bits to see X and Z    ${place}`);
     }
-    const integer = BigInt(value as number);
-    const size = 1n << BigInt(this.width);
-    if (integer >= size || integer < -size / 2n) {
-      throw new Diagnostic(
-        `${integer} does not fit ${this.path}, which has ${this.width} bit${this.width > 1 ? 's' : ''} (${-size / 2n} to ${size - 1n})`,
-      );
-    }
-    return integer;
+    const bits = readSlot(view, this.slot);
+    const value = this.signed ? BigInt.asIntN(this.width, bits) : bits;
+    return this.width > 32 ? value : Number(value);
   }
 
-  private afterEnd(): Diagnostic {
-    return new Diagnostic(`${this.path} was used after its simulation ended`, undefined, ['is an await missing?']);
+  private checkKept(): void {
+    const { declaration } = this.whole ?? this;
+    if (declaration.word) checkRemembered(this.kernel, declaration);
+  }
+
+  private checkWritable(): void {
+    if (--this.kernel.patience < 0) lateUse(this.kernel, this.path);
+    const refusal = this.refusal ?? this.whole?.refusal;
+    if (refusal !== undefined) throw new Diagnostic(`cannot write ${this.path}: ${refusal}`);
+  }
+
+  private write(value: bigint, unknown: bigint, floating: bigint): void {
+    const { queue } = this.kernel;
+    const whole = this.whole ?? this;
+    whole.written = true;
+    if (whole.declaration.direction === 'inout') {
+      const driver = this.override('write');
+      queue.pushValue(driver.value, value);
+      return queue.pushValue(driver.enable, ~floating);
+    }
+    queue.pushValue(this.target, value);
+    if (unknown === 0n) return;
+    queue.pushValue(this.unknown!, unknown);
+    queue.pushValue(this.floating!, floating);
+  }
+
+  private override(use: 'write' | 'force' | 'release'): Override {
+    const { kernel } = this;
+    if (kernel.ended) lateUse(kernel, this.path);
+    const whole = this.whole ?? this;
+    const { declaration } = whole;
+    let found: Override | string;
+    if (use === 'write') found = kernel.simulation.locateDriver(declaration);
+    else if (declaration.direction === 'input') found = 'it is an input, which keeps the value that you write';
+    else if (this.whole || declaration.word) found = 'only a whole signal can be forced';
+    else found = kernel.simulation.locateForce(declaration);
+    if (typeof found === 'string') throw new Diagnostic(`cannot ${use} ${this.path}: ${found}`);
+    whole.written = true;
+    return { ...found, value: this.within(found.value), enable: this.within(found.enable) };
+  }
+
+  /** This signal's bits in a slot that is laid out as its whole is. */
+  private within(slot: Slot): Slot {
+    return partOf(slot, this.declaration.part?.low ?? 0, this.width);
+  }
+
+  private names(): ReadonlyMap<string, bigint> {
+    if (!this.declaration.names) throw new Diagnostic(`${this.path} is not of an enum type`);
+    return this.declaration.names;
   }
 }

@@ -6,6 +6,7 @@ import type { Location } from '../../bridges/host/location.ts';
 export type Duration = `${number}${'' | ' '}${'fs' | 'ps' | 'ns' | 'us' | 'ms' | 's'}`;
 
 const units = ['s', 'ms', 'us', 'ns', 'ps', 'fs'];
+const nanoseconds = new Intl.NumberFormat('en-US', { maximumFractionDigits: 6 });
 
 export function toTicks(duration: string, precision: number, at?: Location): number {
   const match = typeof duration === 'string' ? /^(\d+)(?:\.(\d+))? ?([munpf]?s)$/.exec(duration) : null;
@@ -31,4 +32,9 @@ export function tickName(precision: number): string {
 
 export function toNanoseconds(ticks: number, precision: number): number {
   return precision >= -9 ? ticks * 10 ** (precision + 9) : ticks / 10 ** (-9 - precision);
+}
+
+/** Such as `12,040 ns`. */
+export function formatTime(ticks: number, precision: number): string {
+  return `${nanoseconds.format(toNanoseconds(ticks, precision))} ns`;
 }

@@ -1,49 +1,99 @@
-/** A point that tasks wait for. All who wait share one promise, made for the first of them. */
+import { running, type Owner } from './owner.ts';
+
+let latestResolve: () => void;
+function keepResolve(resolve: () => void): void {
+  latestResolve = resolve;
+}
+
+/** One task's wait for one trigger. */
+export class Waiter {
+  readonly owner: Owner | undefined = running.owner;
+  readonly promise = new Promise<void>(keepResolve);
+  readonly resolve = latestResolve;
+  next: Waiter | undefined = undefined;
+}
+
+/** How many waits of one kind are checked for a missing `await`. A check costs as much as many cycles. */
+export const CHECKED_WAITS = 200;
+
+/** Those who wait for one thing, in the order in which they came. */
 export class Trigger {
-  private promise: Promise<void> | undefined;
-  private resolve: (() => void) | undefined;
-  private readonly keep = (resolve: () => void): void => {
-    this.resolve = resolve;
-  };
+  checks = CHECKED_WAITS;
+  private first: Waiter | undefined = undefined;
+  private last: Waiter | undefined = undefined;
 
   get armed(): boolean {
-    return this.promise !== undefined;
+    return this.first !== undefined;
   }
 
-  wait(): Promise<void> {
-    return (this.promise ??= new Promise(this.keep));
+  add(): Waiter {
+    const waiter = new Waiter();
+    this.append(waiter, waiter);
+    return waiter;
   }
 
-  /** Returns whether anyone was waiting. */
-  fire(): boolean {
-    if (this.promise === undefined) return false;
-    this.promise = undefined;
-    this.resolve!();
-    return true;
+  /** Moves all who wait to the end of `ready`. */
+  fire(ready: Trigger): void {
+    if (this.first === undefined) return;
+    ready.append(this.first, this.last!);
+    this.first = this.last = undefined;
+  }
+
+  /** Wakes the first task that waits. Each runs up to its next wait before another wakes, so a cancel is in time. */
+  wakeFirst(): Owner | undefined {
+    const { owner } = this.first!;
+    let waiter = this.first;
+    for (; waiter !== undefined && waiter.owner === owner; waiter = waiter.next) {
+      if (owner === undefined || !owner.cancelled) waiter.resolve();
+    }
+    this.first = waiter;
+    if (waiter === undefined) this.last = undefined;
+    return owner;
+  }
+
+  remove(waiter: Waiter): void {
+    let previous: Waiter | undefined;
+    let found = this.first;
+    for (; found && found !== waiter; found = found.next) previous = found;
+    if (!found) return;
+    if (previous) previous.next = waiter.next;
+    else this.first = waiter.next;
+    if (this.last === waiter) this.last = previous;
+  }
+
+  private append(first: Waiter, last: Waiter): void {
+    if (this.last === undefined) this.first = first;
+    else this.last.next = first;
+    this.last = last;
   }
 }
 
 /** Triggers that are due at a count: of ticks, or of cycles. */
 export class Agenda {
+  checks = CHECKED_WAITS;
   /** The earliest count that someone waits for. */
   next = Infinity;
   /** The latest first. */
-  private readonly entries: { due: number; trigger: Trigger }[] = [];
+  private entries: { due: number; trigger: Trigger }[] = [];
 
-  wait(due: number): Promise<void> {
+  at(due: number): Trigger {
     const { entries } = this;
     let index = entries.length;
     while (index > 0 && entries[index - 1].due < due) index--;
-    if (entries[index - 1]?.due !== due) entries.splice(index++, 0, { due, trigger: new Trigger() });
+    if (index === 0 || entries[index - 1].due !== due) entries.splice(index++, 0, { due, trigger: new Trigger() });
     this.next = Math.min(this.next, due);
-    return entries[index - 1].trigger.wait();
+    return entries[index - 1].trigger;
   }
 
-  /** Returns whether anyone was waiting for `now`. */
-  fire(now: number): boolean {
-    if (now < this.next) return false;
-    this.entries.pop()!.trigger.fire();
+  fire(now: number, ready: Trigger): void {
+    if (now < this.next) return;
+    this.entries.pop()!.trigger.fire(ready);
     this.next = this.entries.at(-1)?.due ?? Infinity;
-    return true;
+  }
+
+  /** Forgets the counts that nobody waits for any more. */
+  prune(): void {
+    this.entries = this.entries.filter(({ trigger }) => trigger.armed);
+    this.next = this.entries.at(-1)?.due ?? Infinity;
   }
 }

@@ -2,16 +2,35 @@
 import { closeSync, mkdirSync, openSync, writeSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { Diagnostic } from '../../bridges/host/diagnostic.ts';
-import { joinPath, readSlot, wordsOf, type Simulation, type Slot } from '../../bridges/simulation.ts';
-import { lowMask } from '../logic/program.ts';
+import { wordsIn } from '../../bridges/parts.ts';
+import {
+  joinPath,
+  sizeOf,
+  SMALL_ARRAY,
+  spanOf,
+  type RealDeclaration,
+  type SignalDeclaration,
+  type Simulation,
+  type Slot,
+} from '../../bridges/simulation.ts';
+import { differs } from './edge-watch.ts';
 import { hierarchyOf, type Place } from './hierarchy.ts';
 import { tickName } from './time.ts';
+import { bitsAt, realAt } from './values.ts';
 
 const BUFFERED_CHARACTERS = 1 << 16;
 
+interface Variable {
+  readonly code: string;
+  readonly real: boolean;
+  readonly slot: Slot;
+  readonly unknown?: Slot | undefined;
+  readonly floating?: Slot | undefined;
+}
+
 export class WaveWriter {
   private readonly file: number;
-  private readonly variables: { code: string; slot: Slot }[] = [];
+  private readonly variables: Variable[] = [];
   private last: Int32Array | undefined;
   private time = -1;
   private text = '';
@@ -35,19 +54,24 @@ export class WaveWriter {
   record(time: number): void {
     const { memory } = this.simulation;
     const { last } = this;
-    for (const { code, slot } of this.variables) {
-      const { word, shift, width } = slot;
-      let differs = last ? 0 : 1;
-      for (let i = 0; last && i < wordsOf(width); i++)
-        differs |= ((last[word + i] ^ memory[word + i]) >>> shift) & lowMask(width - 32 * i);
-      if (differs === 0) continue;
+    const changed = this.variables.filter(
+      ({ slot, unknown, floating }) =>
+        !last ||
+        differs(last, memory, slot) ||
+        (unknown && (differs(last, memory, unknown) || differs(last, memory, floating!))),
+    );
+    const kept = (this.last ??= new Int32Array(memory.length));
+    for (const { code, real, slot, unknown, floating } of changed) {
+      for (const plane of unknown ? [slot, unknown, floating!] : [slot])
+        for (let i = plane.word; i < plane.word + spanOf(plane); i++) kept[i] = memory[i];
       this.stamp(time);
-      const bits = (width > 32 ? readSlot(memory, slot) : ((memory[word] >>> shift) & lowMask(width)) >>> 0).toString(
-        2,
-      );
-      this.text += width === 1 ? `${bits}${code}\n` : `b${bits} ${code}\n`;
+      if (real) {
+        this.text += `r${realAt(memory, slot)} ${code}\n`;
+      } else {
+        const bits = bitsAt(memory, slot, unknown, floating).replace(/^0+(?=[01])/, '');
+        this.text += slot.width === 1 ? `${bits}${code}\n` : `b${bits} ${code}\n`;
+      }
     }
-    (this.last ??= memory.slice()).set(memory);
     if (this.text.length > BUFFERED_CHARACTERS) this.flush();
   }
 
@@ -66,13 +90,28 @@ export class WaveWriter {
     this.text = '';
   }
 
+  private variable(name: string, declaration: SignalDeclaration | RealDeclaration): void {
+    const { simulation, variables } = this;
+    const code = identifierCode(variables.length);
+    const slot = simulation.locate(declaration);
+    if (declaration.kind === 'real') {
+      variables.push({ code, real: true, slot });
+      this.text += `$var real 64 ${code} ${name} $end\n`;
+    } else {
+      const [unknown, floating] = [simulation.locateUnknown?.(declaration), simulation.locateFloating?.(declaration)];
+      variables.push({ code, real: false, slot, unknown, floating });
+      const range = declaration.width > 1 ? ` [${declaration.left}:${declaration.right}]` : '';
+      this.text += `$var wire ${declaration.width} ${code} ${name}${range} $end\n`;
+    }
+  }
+
   private declare(name: string, place: Place): void {
     const { declaration, children } = place;
-    if (declaration?.kind === 'signal') {
-      const code = identifierCode(this.variables.length);
-      const range = declaration.width > 1 ? ` [${declaration.left}:${declaration.right}]` : '';
-      this.variables.push({ code, slot: this.simulation.locate(declaration) });
-      this.text += `$var wire ${declaration.width} ${code} ${name}${range} $end\n`;
+    if (declaration?.kind === 'signal' || declaration?.kind === 'real') {
+      this.variable(name, declaration);
+    } else if (declaration?.kind === 'array' && sizeOf(declaration.dimensions) <= SMALL_ARRAY) {
+      for (const word of wordsIn(declaration))
+        this.variable(name + word.path.slice(declaration.path.length).trimStart(), word);
     } else if (!declaration && [...children.keys()].every((key) => /^-?\d+$/.test(key))) {
       for (const [index, child] of children) this.declare(`${name}[${index}]`, child);
     } else if (!declaration) {

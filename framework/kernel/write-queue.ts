@@ -1,18 +1,24 @@
-import { Diagnostic } from '../../bridges/host/diagnostic.ts';
-import { WRITE_WORDS, wordsOf, type Slot } from '../../bridges/simulation.ts';
-import { lowMask } from '../logic/program.ts';
+import { spanOf, WRITE_WORDS, type Slot } from '../../bridges/simulation.ts';
+
+/** The kernel keeps room for the writes that move the clocks. */
+export const MOST_CLOCKS = 256;
+const RESERVED_WORDS = MOST_CLOCKS * WRITE_WORDS;
 
 /** The writes that have not yet reached the design, in the simulator's own buffer. */
 export class WriteQueue {
   /** In words of the buffer. */
   length = 0;
+  /** Earlier writes that did not fit the buffer, as a memory load makes them, the oldest first. */
+  readonly overflow: Int32Array[] = [];
 
   constructor(private buffer: Int32Array) {}
 
   /** Changes the bits of `mask` in one word of the simulator's memory. */
   push(word: number, mask: number, value: number): void {
-    // The kernel keeps room for the write that moves the clock.
-    if (this.length + 2 * WRITE_WORDS > this.buffer.length) this.compact();
+    if (this.length + RESERVED_WORDS >= this.buffer.length) {
+      this.overflow.push(this.buffer.slice(0, this.length));
+      this.length = 0;
+    }
     this.pushReserved(word, mask, value);
   }
 
@@ -24,44 +30,37 @@ export class WriteQueue {
     this.length = length + WRITE_WORDS;
   }
 
-  pushValue({ word, shift, width }: Slot, value: bigint): void {
-    for (let i = 0; i < wordsOf(width); i++) {
-      this.push(
-        word + i,
-        lowMask(width - 32 * i) << shift,
-        Number(BigInt.asIntN(32, value >> BigInt(32 * i))) << shift,
-      );
-    }
+  pushValue(slot: Slot, value: bigint): void {
+    const { word, shift, width } = slot;
+    let mask = ((1n << BigInt(width)) - 1n) << BigInt(shift);
+    let rest = value << BigInt(shift);
+    for (let i = 0; i < spanOf(slot); i++, mask >>= 32n, rest >>= 32n)
+      this.push(word + i, Number(BigInt.asIntN(32, mask)), Number(BigInt.asIntN(32, rest)));
   }
 
   /** `memory` as it will be once the queue is applied, before the design reacts. */
   preview(memory: Int32Array): Int32Array {
-    const { buffer } = this;
     const result = memory.slice();
-    for (let i = 0; i < this.length; i += WRITE_WORDS)
-      result[buffer[i]] = (result[buffer[i]] & ~buffer[i + 1]) | buffer[i + 2];
+    for (const writes of [...this.overflow, this.buffer.subarray(0, this.length)]) {
+      for (let i = 0; i < writes.length; i += WRITE_WORDS)
+        result[writes[i]] = (result[writes[i]] & ~writes[i + 1]) | writes[i + 2];
+    }
     return result;
+  }
+
+  /** Passes the overflow through the buffer, and then puts the newest writes back. */
+  drainOverflow(apply: (length: number) => void): void {
+    const newest = this.buffer.slice(0, this.length);
+    for (const writes of this.overflow.splice(0)) {
+      this.buffer.set(writes);
+      apply(writes.length);
+    }
+    this.buffer.set(newest);
   }
 
   /** Lets go of the simulator's buffer, which is about to be freed. */
   detach(): void {
     this.buffer = new Int32Array(0);
-    this.length = 0;
-  }
-
-  private compact(): void {
-    const { buffer } = this;
-    const merged = new Map<number, [mask: number, value: number]>();
-    for (let i = 0; i < this.length; i += WRITE_WORDS) {
-      const [mask, value] = merged.get(buffer[i]) ?? [0, 0];
-      merged.set(buffer[i], [mask | buffer[i + 1], (value & ~buffer[i + 1]) | buffer[i + 2]]);
-    }
-    this.length = 0;
-    for (const [word, [mask, value]] of merged) this.pushReserved(word, mask, value);
-    if (this.length + 2 * WRITE_WORDS > buffer.length) {
-      throw new Diagnostic(
-        `more than ${merged.size} words were written with no wait between them; await tb.settled() first`,
-      );
-    }
+    this.length = this.overflow.length = 0;
   }
 }

@@ -22,7 +22,8 @@ export interface Leaves {
 const STATEMENTS_PER_FUNCTION = 700;
 
 export function loadSlot(array: string, { word, shift, width }: Slot): string[] {
-  return perLimb(width, (i, bits) => masked(shift ? `${array}[${word}] >>> ${shift}` : `${array}[${word + i}]`, bits));
+  const words = Array.from({ length: wordsOf(shift + width) }, (_, i) => `${array}[${word + i}]`);
+  return perLimb(width, (i, bits) => masked(window(words, shift + 32 * i), bits));
 }
 
 /** Hands out whole words of an array. */

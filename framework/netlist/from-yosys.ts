@@ -1,24 +1,24 @@
 /** Yosys's flat module to a netlist of terms. Memories stay whole. */
 import { Diagnostic } from '../../bridges/host/diagnostic.ts';
-import { declared, joinPath, type Declaration } from '../../bridges/simulation.ts';
+import { joinPath } from '../../bridges/simulation.ts';
+import { finestPrecision, firstDelay } from '../../bridges/verilog/timing.ts';
 import type { Elaborated } from '../../bridges/yosys/elaborate.ts';
 import type { Bit, YosysCell } from '../../bridges/yosys/json.ts';
 import * as t from '../logic/operators.ts';
 import { parseInitial, type Memory } from '../logic/system.ts';
 import type { Term } from '../logic/term.ts';
-import type { ClockedWrite, Netlist, StorageCell } from './netlist.ts';
+import type { ClockedWrite, Effect, Netlist, StorageCell } from './netlist.ts';
 import { combinational, numberOf } from './yosys-cells.ts';
-import { declarationsOf, segmentsOf, userWires } from './yosys-names.ts';
+import { memoryName, segmentsOf, userWires } from './yosys-names.ts';
+import { readSignals } from './yosys-signals.ts';
 import { orderCells, portBits } from './yosys-order.ts';
 
 const storageTypes = new Set(['$dff', '$adff', '$aldff', '$dffsr', '$dlatch']);
-const effectTypes = new Map([
-  ['$print', '$display and $write'],
-  ['$check', 'an assertion'],
-]);
+const effectTypes = new Set(['$print', '$check']);
 
-export function fromYosys(design: Elaborated): Netlist {
-  return new Importer(design).netlist();
+/** `forceable` are the paths of the signals that a test may force. */
+export function fromYosys(design: Elaborated, forceable: readonly string[] = []): Netlist {
+  return new Importer(design, forceable).netlist();
 }
 
 class Importer {
@@ -28,7 +28,14 @@ class Importer {
   private readonly initial = new Map<Bit, string>();
   private readonly unknowns = new Set<Term>();
 
-  constructor(private readonly design: Elaborated) {
+  /** For each net that may be forced, the bits that do so, and then what drives it. */
+  private readonly forcing = new Map<Bit, { value: Term; enable: Term; beneath?: Term }>();
+  private readonly forces = new Map<string, { value: Term; enable: Term; bits: readonly Bit[] }>();
+
+  constructor(
+    private readonly design: Elaborated,
+    forceable: readonly string[],
+  ) {
     for (const { bits, attributes } of Object.values(design.module.netnames)) {
       for (const [i, bit] of bits.entries())
         if (attributes.init?.at(-1 - i)?.match(/[01]/)) this.initial.set(bit, attributes.init.at(-1 - i)!);
@@ -36,11 +43,19 @@ class Importer {
     for (const [name, wire] of userWires(design.module)) {
       const path = joinPath(segmentsOf(name, wire));
       for (const bit of wire.bits) if (!this.netNames.has(bit)) this.netNames.set(bit, path);
+      if (!forceable.includes(path)) continue;
+      // Two names for one net share what forces it.
+      const twin = [...this.forces.values()].find(({ bits }) => String(bits) === String(wire.bits));
+      if (!twin && wire.bits.some((bit) => typeof bit !== 'number' || this.forcing.has(bit))) continue;
+      const [value, enable] = ['value', 'enable'].map((role) => t.variable(`!${role} ${path}`, wire.bits.length));
+      this.forces.set(path, twin ?? { value, enable, bits: wire.bits });
+      for (const [i, bit] of twin ? [] : wire.bits.entries())
+        this.forcing.set(bit, { value: t.extract(value, i, 1), enable: t.extract(enable, i, 1) });
     }
   }
 
   netlist(): Netlist {
-    const { module, locate } = this.design;
+    const { module, tokens, timescale } = this.design;
     const cells = Object.values(module.cells);
     const inputs = Object.entries(module.ports)
       .filter(([, port]) => port.direction === 'input')
@@ -54,30 +69,44 @@ class Importer {
     this.connect([...logic, ...memoryCells.flatMap(readPorts)]);
 
     const storedSet = new Set(stored);
-    const declarations = new Map<string, Declaration>();
-    const signals = new Map<string, Term>();
-    for (const [name, wire] of userWires(module)) {
-      const term = this.term(wire.bits);
-      for (const declaration of declarationsOf(module, name, wire, storedSet.has(term))) {
-        if (declaration.kind === 'signal') signals.set(declaration.path, term);
-        if (declaration.kind === 'signal' || !declarations.has(declaration.path))
-          declarations.set(declaration.path, declaration);
-      }
-    }
-    for (const cell of memoryCells) {
-      const place = declared(segmentsOf(memoryName(cell)));
-      declarations.set(place.path, { kind: 'unsupported', ...place, what: 'an unpacked array' });
-    }
+    const forces = new Map(
+      [...this.forces].flatMap(([path, { bits, ...force }]) => {
+        const beneath = bits.flatMap((bit) => this.forcing.get(bit)!.beneath ?? []);
+        return beneath.length < bits.length ? [] : [[path, { ...force, beneath: t.concat(beneath) }] as const];
+      }),
+    );
+    const isStored = (path: string, term: Term): boolean => storedSet.has(forces.get(path)?.beneath ?? term);
+    const priority = (cell: YosysCell): number => numberOf(cell, 'PRIORITY') | 0;
     return {
-      declarations: [...declarations.values()],
-      signals,
+      ...readSignals(this.design, (bits) => this.term(bits), isStored),
+      forces,
+      precision: finestPrecision(tokens, timescale),
+      delay: firstDelay(tokens),
       inputs,
       storage: storageCells.map((cell, i) => this.storage(cell, stored[i])),
       memories: memoryCells.map((cell) => this.memory(cell)),
       unknowns: this.unknowns,
-      effects: cells
-        .filter(({ type }) => effectTypes.has(type))
-        .map((cell) => ({ what: effectTypes.get(cell.type)!, location: locate(cell.attributes.src) })),
+      effects: Object.entries(module.cells)
+        .filter(([, { type }]) => effectTypes.has(type))
+        .sort(([, a], [, b]) => priority(b) - priority(a))
+        .map(([label, cell]) => this.effect(cell, label)),
+    };
+  }
+
+  private effect({ type, parameters, attributes, connections }: YosysCell, label: string): Effect {
+    const clocks = connections.TRG.map((bit, i) =>
+      parameters.TRG_POLARITY.at(-1 - i) === '1' ? this.term([bit]) : t.not(this.term([bit])),
+    );
+    return {
+      kind: type === '$print' ? 'print' : (parameters.FLAVOR as Effect['kind']),
+      name: /(^|\.)\$/.test(label) ? undefined : label,
+      trigger: !parameters.TRG_ENABLE.includes('1') ? 'change' : clocks.length > 0 ? clocks : 'initial',
+      when: this.term(connections.EN),
+      holds: type === '$print' ? t.TRUE : this.term(connections.A),
+      // Yosys adds a space to a string that could be taken for bits.
+      format: parameters.FORMAT.replace(/^([01xz]* *) $/, '$1'),
+      values: this.term(connections.ARGS),
+      location: this.design.locate(attributes.src),
     };
   }
 
@@ -174,7 +203,9 @@ class Importer {
     for (const [i, bit] of bits.entries()) {
       const conflict = typeof bit !== 'number' || this.drivers.has(bit);
       if (conflict && cell) throw this.refusal(cell, `${this.nameOf(cell)} has more than one driver`);
-      this.drivers.set(bit, [term, i]);
+      const force = this.forcing.get(bit);
+      if (force) force.beneath = t.extract(term, i, 1);
+      this.drivers.set(bit, force ? [t.ite(force.enable, force.value, force.beneath!), 0] : [term, i]);
     }
     return term;
   }
@@ -215,10 +246,6 @@ class Importer {
       this.design.locate(cell.attributes.src),
     );
   }
-}
-
-function memoryName(cell: YosysCell): string {
-  return cell.parameters.MEMID.replace(/^\\/, '');
 }
 
 function share(bits: readonly Bit[], port: number, ports: number): readonly Bit[] {

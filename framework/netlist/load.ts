@@ -9,9 +9,14 @@ const KEPT = 8;
 const recent = new Map<string, Netlist>();
 
 /** The netlist of a design. Views that read the same text give the same object. */
-export async function loadNetlist(sources: Sources, view: View, at: Location | undefined): Promise<Netlist> {
-  const key = digest([sources, toolDependentLine(sources) && view]);
-  const netlist = recent.get(key) ?? fromYosys(await elaborate(sources, view, at));
+export async function loadNetlist(
+  sources: Sources,
+  view: View,
+  at: Location | undefined,
+  forceable: readonly string[] = [],
+): Promise<Netlist> {
+  const key = digest([sources, toolDependentLine(sources) && view, forceable]);
+  const netlist = recent.get(key) ?? fromYosys(await elaborate(sources, view, at), forceable);
   recent.delete(key);
   recent.set(key, netlist);
   if (recent.size > KEPT) recent.delete(recent.keys().next().value!);

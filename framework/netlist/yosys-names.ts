@@ -1,9 +1,15 @@
 /** The names in a flattened Yosys module, spelled as every simulator spells them. */
 import { declared, splitPath, type Declaration } from '../../bridges/simulation.ts';
-import type { YosysModule, YosysWire } from '../../bridges/yosys/json.ts';
+import type { YosysCell, YosysModule, YosysWire } from '../../bridges/yosys/json.ts';
 
-export function segmentsOf(name: string, wire?: YosysWire): string[] {
-  return (wire?.attributes.hdlname ?? name).split(' ').flatMap(splitPath);
+export function segmentsOf(name: string, wire?: Pick<YosysWire, 'attributes'>): string[] {
+  return (wire?.attributes.hdlname ?? name)
+    .split(' ')
+    .flatMap((part) => (/^[\w$.[\]-]+$/.test(part) ? splitPath(part) : part));
+}
+
+export function memoryName(cell: YosysCell): string {
+  return cell.parameters.MEMID.replace(/^\\/, '');
 }
 
 /** The wires that the user named. Yosys puts a `$` first, or a `$func$` inside, in the names that it makes. */

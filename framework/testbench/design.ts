@@ -1,28 +1,41 @@
 import { randomInt } from 'node:crypto';
+import { closeSync, mkdirSync, openSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
 import { checkKeys, Diagnostic, show } from '../../bridges/host/diagnostic.ts';
 import { CallSite } from '../../bridges/host/location.ts';
-import { readSources, type SourceOptions } from '../../bridges/sources.ts';
+import { joinPath, splitPath } from '../../bridges/simulation.ts';
+import { checkedStrings, readSources, sourceOptions, type SourceOptions } from '../../bridges/sources.ts';
 import type { Duration } from '../kernel/time.ts';
 import { currentTest, type CurrentTest } from './current-test.ts';
-import { runSession } from './run.ts';
-import { Session, type Setup } from './session.ts';
+import { isFst, runSession } from './run.ts';
+import { Session } from './session.ts';
+import { clocksAndResets, type ClockOption, type ResetOption, type Setup } from './setup.ts';
 import { chooseSimulator, simulators, type SimulatorName } from './simulators.ts';
 import type { Testbench } from './testbench.ts';
 
 export interface DesignOptions extends SourceOptions {
-  /** The clock input. It starts low, and rises once a period; that is 10 ns by default. */
-  readonly clock?: string | { readonly name: string; readonly period?: Duration };
-  /** The reset input, with `!` in front if it is active low. It is applied for 4 cycles by default. */
-  readonly reset?: string | { readonly name: string; readonly cycles?: number };
+  /** The clock, or a list of them. Rules, cover points and `tb.cycle` go by the first. */
+  readonly clock?: ClockOption | readonly ClockOption[];
+  /** The reset, or a list of them. */
+  readonly reset?: ResetOption | readonly ResetOption[];
+  /** For `$test$plusargs` and `$value$plusargs`, as in `['+verbose', '+image=boot.hex']`. */
+  readonly plusargs?: readonly string[];
 }
 
 export interface RunOptions {
-  /** By default `SEAMARK_SIM`; else Verilator if it is installed, and the embedded simulator if not. */
+  /** By default `SEAMARK_SIM`; else GHDL for VHDL, Verilator if it is installed, and the embedded simulator if not. */
   readonly simulator?: SimulatorName;
   /** Fixes all randomness. By default `SEAMARK_SEED`; else one is picked for the process, and a failure prints it. */
   readonly seed?: number;
-  /** Writes a VCD file: to this path, or for `true` under `.seamark/waves`. By default on if `SEAMARK_WAVES` is 1. */
+  /**
+   * Writes waves to this path, as FST if it ends in `.fst` and else as VCD. `true` writes VCD under `.seamark/waves`.
+   * By default on if `SEAMARK_WAVES` is 1.
+   */
   readonly waves?: boolean | string;
+  /** The test fails if it has not ended by this simulated time. */
+  readonly timeout?: Duration;
+  /** Plusargs that come before those of the design. They need no new build. */
+  readonly plusargs?: readonly string[];
 }
 
 export interface Design {
@@ -43,46 +56,48 @@ const wavesWritten = new Map<string, number>();
  * it('starts empty', () => fifo.run(async (tb) => assert.equal(tb.dut.level.value, 0)));
  */
 export function design(options: DesignOptions): Design {
-  checkKeys('design', options, ['sources', 'top', 'clock', 'reset', 'parameters', 'defines', 'includeDirs']);
+  checkKeys('design', options, [...sourceOptions, 'clock', 'reset', 'plusargs']);
   const { location } = new CallSite();
-  const timing = clockAndReset(options);
+  const timing = clocksAndResets(options.clock, options.reset);
   return {
     async run(body, runOptions = {}) {
-      checkKeys('run', runOptions, ['simulator', 'seed', 'waves']);
+      checkKeys('run', runOptions, ['simulator', 'seed', 'waves', 'timeout', 'plusargs']);
       if (typeof body !== 'function')
         throw new Diagnostic(`run takes a function, as in run(async (tb) => ...), not ${show(body)}`);
       const { SEAMARK_SIM, SEAMARK_WAVES } = process.env;
       const test = currentTest();
-      const simulator = chooseSimulator(runOptions.simulator ?? (SEAMARK_SIM || undefined));
       const seed = chooseSeed(runOptions.seed);
       const waves = wavesPath(runOptions.waves ?? SEAMARK_WAVES === '1', options.top, test);
-      const setup: Setup = { sources: readSources(options, location), location, ...timing };
-      const simulation = await simulators[simulator](setup.sources, location);
-      return runSession(simulation, () => new Session(setup, simulation, simulator, seed), body, test, waves);
+      const sources = readSources(options, location);
+      const simulator = chooseSimulator(runOptions.simulator ?? (SEAMARK_SIM || undefined), sources.language);
+      const setup: Setup = { sources, location, ...timing };
+      const launch = {
+        clocks: timing.clocks.map(({ name }) => joinPath(splitPath(name))),
+        plusargs: [runOptions.plusargs, options.plusargs, sources.plusargs].flatMap(checkedPlusargs),
+        fst: isFst(waves) ? createdFile(waves!) : undefined,
+        showAll: waves !== undefined,
+        seed,
+      };
+      const simulation = await simulators[simulator](sources, launch, location);
+      const open = (): Session => new Session(setup, simulation, simulator, seed, runOptions.timeout);
+      return runSession(simulation, open, body, test, waves);
     },
   };
 }
 
-function clockAndReset(options: DesignOptions): Pick<Setup, 'clock' | 'reset'> {
-  const expand = <Full extends { name: string }>(
-    what: string,
-    given: string | Full | undefined,
-    keys: string[],
-  ): Full | undefined => {
-    const full = typeof given === 'string' ? ({ name: given } as Full) : given;
-    if (full !== undefined) checkKeys(what, full, keys);
-    if (full && typeof full.name !== 'string') throw new Diagnostic(`the ${what} needs a name, not ${show(full.name)}`);
-    return full;
-  };
-  const clock = expand('clock', options.clock, ['name', 'period']);
-  const reset = expand('reset', options.reset, ['name', 'cycles']);
-  const cycles = reset?.cycles ?? 4;
-  if (!Number.isSafeInteger(cycles) || cycles < 1)
-    throw new Diagnostic(`reset must last 1 cycle or more, not ${show(cycles)}`);
-  return {
-    clock: clock && { name: clock.name, period: clock.period ?? '10ns' },
-    reset: reset && { name: reset.name.replace(/^[!~]/, ''), activeLow: /^[!~]/.test(reset.name), cycles },
-  };
+function checkedPlusargs(given: readonly string[] = []): string[] {
+  return checkedStrings('plusargs', given, undefined).map((arg) => (arg.startsWith('+') ? arg : `+${arg}`));
+}
+
+/** A simulator that cannot open its file says little, or nothing. */
+function createdFile(path: string): string {
+  try {
+    mkdirSync(dirname(path), { recursive: true });
+    closeSync(openSync(path, 'w'));
+  } catch (error) {
+    throw new Diagnostic(`cannot write the waves: ${(error as Error).message}`);
+  }
+  return resolve(path);
 }
 
 function chooseSeed(given: number | undefined): number {
@@ -97,7 +112,8 @@ function chooseSeed(given: number | undefined): number {
 }
 
 function wavesPath(waves: boolean | string, top: string, test: CurrentTest | undefined): string | undefined {
-  if (typeof waves === 'string') return waves;
+  if (typeof waves === 'string' && waves !== '') return waves;
+  if (typeof waves !== 'boolean') throw new Diagnostic(`waves must be true, false or a path, not ${show(waves)}`);
   if (!waves) return undefined;
   const name = [...new Set([top, ...(test?.titles ?? [])])]
     .join('-')

@@ -1,7 +1,7 @@
 /** Adds to an error where in the run it happened, and how to get there again. */
 import { Diagnostic, Failure, show } from '../../bridges/host/diagnostic.ts';
 import { shortPath } from '../../bridges/host/location.ts';
-import { toNanoseconds } from '../kernel/time.ts';
+import { formatTime } from '../kernel/time.ts';
 import type { CurrentTest } from './current-test.ts';
 import type { Session } from './session.ts';
 
@@ -14,7 +14,7 @@ export function withContext(
   if (error instanceof Diagnostic) return error;
   const { kernel, simulator, seed } = session;
   const titles = test && test.titles.length > 1 ? test.titles : [session.setup.sources.top, ...(test?.titles ?? [])];
-  const time = `${toNanoseconds(kernel.time, kernel.simulation.precision).toLocaleString('en-US', { maximumFractionDigits: 6 })} ns`;
+  const time = formatTime(kernel.time, kernel.simulation.precision);
   const when = session.clock ? `cycle ${kernel.cycle.toLocaleString('en-US')} (${time})` : time;
   const head = `${titles.join(' › ')} failed at ${when} on ${simulator}`;
   const replay = test

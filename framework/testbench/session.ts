@@ -1,7 +1,6 @@
 import { Diagnostic } from '../../bridges/host/diagnostic.ts';
-import type { Location } from '../../bridges/host/location.ts';
 import { splitPath, type SignalDeclaration, type Simulation, type Slot } from '../../bridges/simulation.ts';
-import type { Sources } from '../../bridges/sources.ts';
+import { Clock } from '../kernel/clock.ts';
 import { EdgeWatch } from '../kernel/edge-watch.ts';
 import { explainMissing, findPlace, hierarchyOf } from '../kernel/hierarchy.ts';
 import { Kernel } from '../kernel/kernel.ts';
@@ -15,23 +14,26 @@ import type { CoverSampler } from './cover-sampler.ts';
 import type { Monitor } from './monitor.ts';
 import type { RolePlayer } from './player.ts';
 import { PortHistory } from './port-history.ts';
+import type { Setup } from './setup.ts';
 import type { SimulatorName } from './simulators.ts';
 
-/** A design's options, checked and with their defaults. */
-export interface Setup {
-  readonly sources: Sources;
-  readonly clock: { readonly name: string; readonly period: string } | undefined;
-  readonly reset: { readonly name: string; readonly activeLow: boolean; readonly cycles: number } | undefined;
-  readonly location: Location | undefined;
+interface Reset {
+  readonly signal: LiveSignal;
+  readonly activeLow: boolean;
+  readonly cycles: number;
 }
 
 /** Everything that belongs to one run. */
 export class Session {
   readonly kernel: Kernel;
   readonly handles: Handles;
+  /** The first clock and the first reset, which rules go by. */
   readonly clock: LiveSignal | undefined;
-  readonly reset: { readonly signal: LiveSignal; readonly activeLow: boolean; readonly cycles: number } | undefined;
-  /** 1 while reset is applied. */
+  readonly reset: Reset | undefined;
+  /** Every clock, with its period and phase in ticks. */
+  readonly clocks: readonly { readonly name: string; readonly period: number; readonly phase: number }[];
+  readonly resets: readonly Reset[];
+  /** 1 while any reset is applied. */
   readonly inReset: Term;
   readonly history: PortHistory | undefined;
   readonly monitors: Monitor[] = [];
@@ -46,45 +48,59 @@ export class Session {
     simulation: Simulation,
     readonly simulator: SimulatorName,
     readonly seed: number,
+    timeout?: string,
   ) {
-    const clock = setup.clock && this.input('clock', setup.clock.name, simulation);
-    const period = setup.clock ? toTicks(setup.clock.period, simulation.precision, setup.location) : 0;
-    if (clock && (period === 0 || period % 2 !== 0)) {
-      const precision = tickName(simulation.precision);
-      throw new Diagnostic(
-        `the half-period of a ${setup.clock!.period} clock is not a whole number of ${precision}, the design's precision`,
-        setup.location,
-      );
-    }
-    this.kernel = new Kernel(
-      simulation,
-      clock && { watch: new EdgeWatch(clock.path, simulation.locate(clock)), period },
+    const { location, sources } = setup;
+    const ticks = (duration: string): number => toTicks(duration, simulation.precision, location);
+    const clocks = setup.clocks.map(({ name, period, phase }) => {
+      const input = this.input('clock', name, simulation);
+      if (ticks(period) === 0 || ticks(period) % 2 !== 0) {
+        const precision = tickName(simulation.precision);
+        const problem = `the half-period of a ${period} clock is not a whole number of ${precision}, the design's precision`;
+        throw new Diagnostic(problem, location);
+      }
+      return new Clock(new EdgeWatch(input.path, simulation.locate(input)), ticks(period), ticks(phase));
+    });
+    this.kernel = new Kernel(simulation, clocks);
+    if (timeout !== undefined) this.kernel.deadline = { time: toTicks(timeout, simulation.precision), text: timeout };
+    this.handles = new Handles(sources.top, this.kernel);
+    this.clocks = clocks.map(({ watch, period, phase }) => ({ name: watch.path, period, phase }));
+    this.clock = clocks[0] && (this.handles.named(clocks[0].watch.path) as LiveSignal);
+    this.resets = setup.resets.map((reset) => ({
+      ...reset,
+      signal: this.handles.signal(this.input('reset', reset.name, simulation)),
+    }));
+    this.reset = this.resets[0];
+    this.inReset = t.any(
+      this.resets.map(({ signal, activeLow }) => t.xor(variableOf(signal), activeLow ? t.TRUE : t.FALSE)),
     );
-    this.handles = new Handles(setup.sources.top, this.kernel);
-    this.clock = clock && this.handles.signal(clock);
-    this.reset = setup.reset && {
-      ...setup.reset,
-      signal: this.handles.signal(this.input('reset', setup.reset.name, simulation)),
-    };
-    this.inReset = this.reset ? t.xor(variableOf(this.reset.signal), this.reset.activeLow ? t.TRUE : t.FALSE) : t.FALSE;
-    this.history = clock && new PortHistory(simulation);
+    for (const path of sources.forceable) this.declaration('forceable', path, simulation);
+    this.history = this.clock && new PortHistory(simulation);
     if (this.history) this.kernel.samplers.push(this.history);
   }
 
   /** Powers up with every input at 0, applies reset, and returns once the design has settled. */
   async start(): Promise<void> {
     // Reset starts released, so that an asynchronous one sees its edge.
-    if (this.reset) this.reset.signal.value = this.reset.activeLow;
+    for (const { signal, activeLow } of this.resets) signal.value = activeLow;
     this.kernel.powerUp();
     if (this.reset) await this.applyReset();
   }
 
+  /** Each reset lasts until every clock has risen its number of times, and ends at a rise of the first clock. */
   async applyReset(): Promise<void> {
-    const { signal, activeLow, cycles } = this.reset!;
-    signal.value = !activeLow;
-    await (this.clock ? this.kernel.waitCycles(cycles) : this.kernel.waitSettled());
-    signal.value = activeLow;
-    await this.kernel.waitSettled();
+    const { kernel } = this;
+    await Promise.all(
+      this.resets.map(async ({ signal, activeLow, cycles }) => {
+        signal.value = !activeLow;
+        await (this.clock
+          ? Promise.all(kernel.clocks.map((clock) => kernel.waitCycles(cycles, clock)))
+          : kernel.waitSettled());
+        if (kernel.clock && !(kernel.clock.pending && kernel.clock.high)) await kernel.waitCycles(1);
+        signal.value = activeLow;
+      }),
+    );
+    await kernel.waitSettled();
   }
 
   /** The slot of the signal that a variable stands for. */
@@ -101,13 +117,17 @@ export class Session {
     return count === 1 ? name : `${name}#${count}`;
   }
 
-  private input(what: string, name: string, { declarations }: Simulation): SignalDeclaration {
+  private declaration(what: string, name: string, { declarations }: Simulation): SignalDeclaration {
     const { sources, location } = this.setup;
     const root = hierarchyOf(declarations);
     const declaration = findPlace(root, splitPath(name))?.declaration;
-    if (declaration?.kind !== 'signal')
-      throw new Diagnostic(`${what}: ${explainMissing(sources.top, root, splitPath(name))}`, location);
+    if (declaration?.kind === 'signal') return declaration;
+    throw new Diagnostic(`${what}: ${explainMissing(sources.top, root, splitPath(name))}`, location);
+  }
+
+  private input(what: string, name: string, simulation: Simulation): SignalDeclaration {
+    const declaration = this.declaration(what, name, simulation);
     if (declaration.direction === 'input' && declaration.width === 1) return declaration;
-    throw new Diagnostic(`the ${what} ${name} must be a 1-bit input of ${sources.top}`, location);
+    throw new Diagnostic(`the ${what} ${name} must be a 1-bit input of ${this.setup.sources.top}`, this.setup.location);
   }
 }

@@ -2,8 +2,8 @@
 import { Diagnostic, didYouMean, show } from '../../bridges/host/diagnostic.ts';
 import type { Location } from '../../bridges/host/location.ts';
 import { progress } from '../../bridges/host/progress.ts';
-import type { Simulation } from '../../bridges/simulation.ts';
-import type { Sources } from '../../bridges/sources.ts';
+import type { Launch, Simulation } from '../../bridges/simulation.ts';
+import { checkVerilog, type Sources } from '../../bridges/sources.ts';
 import { missingVerilatorTools } from '../../bridges/verilator/build.ts';
 import { startVerilator } from '../../bridges/verilator/simulation.ts';
 import { startEmbedded } from '../netlist/embedded.ts';
@@ -11,17 +11,23 @@ import { loadNetlist } from '../netlist/load.ts';
 
 export type SimulatorName = 'verilator' | 'embedded';
 
-type Start = (sources: Sources, at: Location | undefined) => Promise<Simulation>;
+type Start = (sources: Sources, launch: Launch, at: Location | undefined) => Promise<Simulation>;
 
 export const simulators: Readonly<Record<SimulatorName, Start>> = {
   verilator: startVerilator,
-  embedded: async (sources, at) => startEmbedded(await loadNetlist(sources, 'embedded', at)),
+  async embedded(sources, { fst, plusargs }, at) {
+    checkVerilog('the embedded simulator', sources, at);
+    if (fst) throw new Diagnostic('the embedded simulator does not write FST; name a .vcd file', at);
+    if (plusargs.length > 0)
+      throw new Diagnostic(`the embedded simulator does not take plusargs, such as ${plusargs[0]}`, at);
+    return startEmbedded(await loadNetlist(sources, 'embedded', at, sources.forceable));
+  },
 };
 
 let announced = false;
 
 /** Checks a name. With none, it picks Verilator if that is installed, and says so once. */
-export function chooseSimulator(name: string | undefined): SimulatorName {
+export function chooseSimulator(name: string | undefined, language: Sources['language'] = 'verilog'): SimulatorName {
   const names = Object.keys(simulators);
   if (name !== undefined) {
     if (names.includes(name)) return name as SimulatorName;
@@ -29,6 +35,7 @@ export function chooseSimulator(name: string | undefined): SimulatorName {
       `choose from ${names.join(', ')}`,
     ]);
   }
+  if (language === 'vhdl') return 'embedded';
   const missing = missingVerilatorTools();
   if (!announced)
     progress(

@@ -1,0 +1,110 @@
+/**
+ * Yosys reads `$display` in a process, but not `$error`, `$fatal`, `$finish` or the `else` of an assertion.
+ * They become a `$display` whose text begins with a mark. No line moves.
+ */
+import { withoutComments } from '../sources.ts';
+import { afterGroup, nextOf, tokenize, type Token } from '../verilog/tokens.ts';
+
+/** Begins the text of a task that fails the test. */
+export const STOP_MARK = '<seamark stop>';
+
+const marks: Readonly<Record<string, string>> = {
+  $error: STOP_MARK,
+  $fatal: STOP_MARK,
+  $finish: `${STOP_MARK}$finish`,
+  $stop: `${STOP_MARK}$stop`,
+  $warning: 'Warning: ',
+  $info: 'Info: ',
+};
+
+export function withPrintedTasks(text: string): string {
+  if (!/\$(error|fatal|finish|stop|warning|info)\b|\bassert\b/.test(text)) return text;
+  const tokens = tokenize(text, '');
+  const edits: { from: number; to: number; text: string }[] = [];
+  const startOf = (i: number): number => tokens[i]?.offset ?? text.length;
+  const endOf = (i: number): number => startOf(i) + (tokens[i]?.text.length ?? 0);
+  const replace = (from: number, to: number, added: string): void => {
+    edits.push({ from, to, text: added + text.slice(from, to).replace(/[^\n]/g, '') });
+  };
+
+  const task = (i: number): void => {
+    const { text: name } = tokens[i];
+    const call = `$display("${marks[name]}"`;
+    if (tokens[i + 1]?.text !== '(') return replace(startOf(i), endOf(i), `${call})`);
+    const close = afterGroup(tokens, i + 1) - 1;
+    const hasLevel = /finish|stop/.test(name) || (name === '$fatal' && tokens[i + 2]?.text[0] !== '"');
+    const first = hasLevel ? Math.min(nextOf(tokens, i + 2, [',', ')']) + 1, close) : i + 2;
+    replace(startOf(i), startOf(first), first < close ? `${call}, ` : call);
+  };
+  const assertion = (i: number): void => {
+    const action = afterGroup(tokens, i + 1);
+    if (tokens[action]?.text === ';') return;
+    const end = afterStatement(tokens, i);
+    const words = tokens.slice(action, end).map((token) => token.text);
+    // The assertion itself stays, for proofs, unless its `else` lets the design go on.
+    const fails = !words.includes('else') || words.some((word) => marks[word]?.startsWith(STOP_MARK));
+    const condition = withoutComments(text.slice(startOf(i + 1), endOf(action - 1))).replace(/\\?\n/g, ' ');
+    const labelled =
+      tokens[i - 1]?.text === ':' && /^(;|begin|end|else|\))$/.test(tokens[i - 3]?.text) && !isCaseItem(tokens, i);
+    const from = labelled ? i - 2 : i;
+    const own = fails ? `${labelled ? `${tokens[from].text} : ` : ''}assert ${condition}; ` : '';
+    replace(startOf(from), endOf(i), `begin ${own}if`);
+    if (words[0] === 'else') replace(startOf(action), startOf(action), '; ');
+    replace(endOf(end - 1), endOf(end - 1), ' end');
+  };
+
+  let processEnd = 0;
+  for (const [i, { text: word }] of tokens.entries()) {
+    if (i >= processEnd) processEnd = afterProcess(tokens, i);
+    if (i >= processEnd) continue;
+    if (Object.hasOwn(marks, word)) task(i);
+    else if (word === 'assert' && tokens[i + 1]?.text === '(') assertion(i);
+  }
+  return edits
+    .toSorted((a, b) => a.from - b.from || a.to - b.to)
+    .reduceRight((edited, edit) => edited.slice(0, edit.from) + edit.text + edited.slice(edit.to), text);
+}
+
+/** Whether the innermost block around a statement is a `case`, where `name:` is an item and no label. */
+function isCaseItem(tokens: readonly Token[], at: number): boolean {
+  for (let i = at, depth = 0; i >= 0; i--) {
+    if (/^end(case)?$/.test(tokens[i].text)) depth++;
+    else if (/^(begin|case[xz]?)$/.test(tokens[i].text) && depth-- === 0) return tokens[i].text !== 'begin';
+  }
+  return false;
+}
+
+/** Where the procedural code that begins at `start` ends. Outside it, `$error` is for elaboration. */
+function afterProcess(tokens: readonly Token[], start: number): number {
+  const { text, line } = tokens[start];
+  if (/^(always(_\w+)?|initial|final)$/.test(text)) return afterStatement(tokens, start + 1);
+  if (text === 'task' || text === 'function') return nextOf(tokens, start, [`end${text}`]);
+  let end = start;
+  for (let last = line; text === '`define' && tokens[end]?.line === last; end++)
+    if (tokens[end].text === '\\\n') last++;
+  return end;
+}
+
+function afterStatement(tokens: readonly Token[], start: number): number {
+  const word = tokens[start]?.text ?? ';';
+  const next = tokens[start + 1]?.text;
+  if (/^(begin|case[xz]?|fork)$/.test(word)) {
+    let i = start;
+    for (let depth = 0; i < tokens.length; i++) {
+      if (/^(begin|case[xz]?|fork)$/.test(tokens[i].text)) depth++;
+      else if (/^(end|endcase|join\w*)$/.test(tokens[i].text) && --depth === 0) break;
+    }
+    return tokens[i + 1]?.text === ':' ? i + 3 : i + 1;
+  }
+  if (word === 'if' || word === 'assert') {
+    const body = afterGroup(tokens, start + 1);
+    if (word === 'assert' && tokens[body]?.text === ';') return body + 1;
+    const end = tokens[body]?.text === 'else' ? body : afterStatement(tokens, body);
+    return tokens[end]?.text === 'else' ? afterStatement(tokens, end + 1) : end;
+  }
+  if (/^(@|#|for|foreach|while|repeat)$/.test(word))
+    return afterStatement(tokens, next === '(' ? afterGroup(tokens, start + 1) : start + 2);
+  if (next === ':') return afterStatement(tokens, start + 2);
+  if (/^(forever|unique0?|priority)$/.test(word)) return afterStatement(tokens, start + 1);
+  return nextOf(tokens, start, [';']) + 1;
+}

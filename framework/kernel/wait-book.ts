@@ -1,0 +1,125 @@
+/** Who waits for what, and where: for the reports of a test that is stuck and of a missing `await`. */
+import { Failure } from '../../bridges/host/diagnostic.ts';
+import { CallSite, formatLocation } from '../../bridges/host/location.ts';
+import { running, type Owner } from './owner.ts';
+import type { Trigger, Waiter } from './trigger.ts';
+
+/** A test that cannot go on. Its report lists who waits where. */
+export class Stuck extends Failure {}
+
+interface OpenWait {
+  readonly what: string;
+  readonly waiter: Waiter;
+  site?: CallSite | undefined;
+}
+
+interface Check {
+  readonly what: string;
+  readonly site: CallSite;
+  readonly owner: Owner | undefined;
+}
+
+export const never = (): Promise<never> => new Promise(() => undefined);
+const ready = Promise.resolve();
+
+/** A promise that tells when someone takes an interest in it. `await` calls `then` on a subclass. */
+class CheckedPromise<Value> extends Promise<Value> {
+  static override get [Symbol.species](): PromiseConstructor {
+    return Promise;
+  }
+
+  constructor(
+    private readonly inner: Promise<Value>,
+    private readonly onThen: () => void,
+  ) {
+    super(() => undefined);
+  }
+
+  override then<Fulfilled = Value, Rejected = never>(
+    onFulfilled?: ((value: Value) => Fulfilled | PromiseLike<Fulfilled>) | null,
+    onRejected?: ((reason: unknown) => Rejected | PromiseLike<Rejected>) | null,
+  ): Promise<Fulfilled | Rejected> {
+    this.onThen();
+    return this.inner.then(onFulfilled, onRejected);
+  }
+}
+
+export class WaitBook {
+  /** The waits that need never end. */
+  readonly open = new Set<OpenWait>();
+  /** The forked tasks that have neither ended nor been cancelled. */
+  readonly tasks = new Set<Owner>();
+  private readonly unawaited = new Set<Check>();
+  /** The waits that the body has made within the last two microtasks. */
+  private readonly fresh = new Set<Check>();
+  private latestOpen: OpenWait | undefined;
+  private closed = false;
+
+  /** Waits for a trigger that may never fire, or not for long. A cancel takes the wait back, and calls `onCancel`. */
+  wait(what: string, trigger: Trigger, onCancel?: () => void): Promise<void> {
+    if (running.owner?.cancelled) return never();
+    const waiter = trigger.add();
+    const wait: OpenWait = (this.latestOpen = { what, waiter });
+    const undo = (): void => {
+      trigger.remove(waiter);
+      this.open.delete(wait);
+      onCancel?.();
+    };
+    this.open.add(wait);
+    waiter.owner?.undo.add(undo);
+    return waiter.promise.then(() => {
+      this.open.delete(wait);
+      waiter.owner?.undo.delete(undo);
+      if (!this.closed) return undefined;
+      // The stack of a continuation lists the `await`s that wait for it, so no wait need record its place.
+      const site = new CallSite();
+      if (site.location) wait.site = site;
+      return never();
+    });
+  }
+
+  /** The promise, to be reported if nobody ever awaits it. */
+  checked<Value>(what: string, promise: Promise<Value>): Promise<Value> {
+    const { stackTraceLimit } = Error;
+    Error.stackTraceLimit = 40;
+    const check = { what, site: new CallSite(), owner: running.owner };
+    Error.stackTraceLimit = stackTraceLimit;
+    if (this.latestOpen?.what === what) this.latestOpen.site ??= check.site;
+    this.unawaited.add(check);
+    if (!check.owner) {
+      this.fresh.add(check);
+      void ready.then().then(() => this.fresh.delete(check));
+    }
+    return new CheckedPromise(promise, () => this.unawaited.delete(check));
+  }
+
+  /** To be called by the function of this name, as soon as the body that it awaits has ended. */
+  missingAwaits(caller: string): string[] {
+    // A task that is still running may yet await one promise that it keeps, but not one after another.
+    const counts = new Map<Owner | undefined, number>();
+    for (const { owner } of this.unawaited) counts.set(owner, (counts.get(owner) ?? 0) + 1);
+    const dropped = [...this.unawaited].filter(
+      ({ owner }) => !owner || (!owner.cancelled && !this.tasks.has(owner)) || counts.get(owner)! > 16,
+    );
+    // The body itself was running when these began, and it returned without waiting again.
+    const abandoned = [...this.fresh].filter(({ site }) =>
+      site.frames.find((frame) => frame.includes('at async ') || frame.includes(caller))?.includes(caller),
+    );
+    const lines = [...dropped, ...abandoned].map(
+      ({ what, site }) => `nothing waited for ${what}    ${formatLocation(site.location)}`,
+    );
+    return [...new Set(lines)];
+  }
+
+  /** One line for each open wait. None of them ends after this. */
+  async describe(): Promise<string[]> {
+    const waits = [...this.open];
+    this.closed = true;
+    for (const { waiter } of waits) waiter.resolve();
+    await new Promise(setImmediate);
+    const lines = waits.map(({ what, waiter: { owner }, site }) =>
+      `${owner ? (owner.name ?? 'a task') : 'the test'} waits for ${what}    ${formatLocation(site?.location)}`.trimEnd(),
+    );
+    return [...new Set(lines)].slice(0, 20);
+  }
+}

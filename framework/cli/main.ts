@@ -7,6 +7,7 @@ import { packageRoot } from '../../bridges/host/package-root.ts';
 import { addDoctor } from './doctor.ts';
 import { addReach } from './reach.ts';
 import { addRun } from './run.ts';
+import { addSample } from './sample.ts';
 
 const { version } = JSON.parse(readFileSync(join(packageRoot, 'package.json'), 'utf8')) as { version: string };
 const program = new Command('seamark')
@@ -19,6 +20,7 @@ const program = new Command('seamark')
   .exitOverride();
 addRun(program);
 addReach(program);
+addSample(program);
 addDoctor(program);
 
 try {

@@ -35,8 +35,14 @@ export class Expr extends Seq {
 
   /** @internal */
   static ofOperand({ term, unknown, signed }: Operand): Expr {
-    if (term.op === 'const') return Expr.of(signed ? BigInt.asIntN(term.width, term.value) : term.value);
+    if (term.op === 'const' && (!unknown || t.isZero(unknown)))
+      return Expr.of(signed ? BigInt.asIntN(term.width, term.value) : term.value);
     return vector(unknown ? { bits: term, x: unknown } : x.known(term), signed);
+  }
+
+  /** @internal */
+  get parts(): { word: x.Tristate; signed: boolean } {
+    return { word: this.word, signed: this.min < 0n };
   }
 
   add(other: Value): Expr {
@@ -112,6 +118,18 @@ export class Expr extends Seq {
   /** The value modulo 2 to the power `width`, as hardware of that width would hold it. */
   wrap(width: number, { signed = false }: { signed?: boolean } = {}): Expr {
     return vector(this.bits(width - 1, 0).word, signed);
+  }
+
+  /** `$countones(this)`, for a value that cannot be negative. */
+  countOnes(): Expr {
+    if (this.min < 0n)
+      throw new Diagnostic('the ones of a value that may be negative have no count; take bits() first');
+    return new Expr(x.known(t.countOnes(x.ones(this.word))), 0n, BigInt(this.word.bits.width));
+  }
+
+  /** `$onehot(this)`. */
+  onehot(): Expr {
+    return this.countOnes().eq(1);
   }
 
   eq(other: Value): Expr {

@@ -47,12 +47,10 @@ export function emitDraw(program: Program, problem: Problem, context: Context): 
   for (const { part, meanings } of parts) {
     const concrete = t.substitution(meanings);
     const isFree = part.conjuncts.length + part.softs.length === 0;
-    const isPlain = (input: Term): boolean =>
-      !context.cycles.has(input) && (part.biases.get(input) ?? []).every(isNarrow);
-    if ((isFree && part.inputs.every(isPlain)) || context.techniques.synthesis) {
+    if ((isFree && !part.inputs.some((input) => context.cycles.has(input))) || context.techniques.synthesis) {
       const bitOf = (chance: Chance): string => {
         if (typeof chance === 'number') return `+((${random}.int32() >>> 0) < ${chance * 2 ** 32})`;
-        const [zero, one] = [chance.zero, chance.one].map((term) => `(${valueOf(concrete(term))[0]} >>> 0)`);
+        const [zero, one] = [chance.zero, chance.one].map((term) => asNumber(valueOf(concrete(term))));
         return `+(${random}.quick() * (${zero} + ${one}) < ${one})`;
       };
       for (const input of part.inputs) {
@@ -91,8 +89,8 @@ export function emitDraw(program: Program, problem: Problem, context: Context): 
   return new Map(problem.inputs.map((input) => [input, valueOf(values.get(input) ?? input)]));
 }
 
-function isNarrow(chance: Chance): boolean {
-  return typeof chance === 'number' || (chance.one.width <= 32 && chance.zero.width <= 32);
+function asNumber(limbs: Limbs): string {
+  return `(${limbs.map((limb, i) => `(${limb} >>> 0) * ${2 ** (32 * i)}`).join(' + ')})`;
 }
 
 /** Emits terms over the state and the inputs drawn so far. The program's own leaves would give an input's old value. */

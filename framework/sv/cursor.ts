@@ -51,13 +51,14 @@ const unsupported = new Set([
 
 /** A position in a stream of tokens. The parsers share one. */
 export class Cursor {
-  private readonly tokens: Token[];
   private index = 0;
   private depth = 0;
 
-  constructor(readonly source: Source) {
-    this.tokens = tokenize(source);
-  }
+  /** The last of the tokens is the `end`. */
+  constructor(
+    readonly source: Source,
+    private readonly tokens: readonly Token[] = tokenize(source),
+  ) {}
 
   get token(): Token {
     return this.tokens[this.index];

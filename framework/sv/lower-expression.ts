@@ -10,7 +10,7 @@ import { errorAt, type Source } from './source.ts';
 import type { Node, Range } from './syntax.ts';
 import { alone, closed, common, type Typed } from './typed.ts';
 
-type Of<Kind extends Node['kind']> = Extract<Node, { kind: Kind }>;
+export type Of<Kind extends Node['kind']> = Extract<Node, { kind: Kind }>;
 
 const flag = (condition: Term): Typed => closed(x.known(condition));
 const integer = (value: Term): Typed => closed(x.known(t.resize(value, 32)), true);
@@ -142,7 +142,16 @@ export class ExpressionLowering {
     if (!declaration && node.base.kind !== 'concat')
       throw this.error(node, 'only a signal or a concatenation has bits to select');
     const value = alone(this.typed(node.base));
-    const { left, right } = declaration ?? { left: value.bits.width - 1, right: 0 };
+    return closed(this.select(node, value, declaration ?? { left: value.bits.width - 1, right: 0 }));
+  }
+
+  /** Part of a value that was declared with the range `[left:right]`, where one index spans `unit` bits. */
+  protected select(
+    node: Of<'index' | 'slice'>,
+    value: x.Tristate,
+    { left, right }: { left: number; right: number },
+    unit = 1,
+  ): x.Tristate {
     const descending = left >= right;
     let start: Typed;
     let width = 1;
@@ -163,14 +172,14 @@ export class ExpressionLowering {
     const size = Math.max(start.width, 32) + 2;
     const lowest = t.add(t.resize(index.bits, size, start.signed), t.constant(offset, size));
     const position = descending ? t.sub(lowest, t.constant(right, size)) : t.sub(t.constant(right, size), lowest);
-    if (position.op === 'const' && t.isZero(index.x) && position.value + BigInt(width) > value.bits.width) {
+    if (position.op === 'const' && t.isZero(index.x) && position.value + BigInt(width) > value.bits.width / unit) {
       throw this.error(node, `the select lies outside the range [${left}:${right}]`);
     }
-    const bits = t.window(value.bits, position, width, t.constant(0, width));
-    return closed({
-      bits,
-      x: t.or(t.window(value.x, position, width, t.constant(-1, width)), x.strict(bits, [index]).x),
-    });
+    const low = unit === 1 ? position : t.mul(t.resize(position, size + 17, true), t.constant(unit, size + 17));
+    const window = (term: Term, outside: number): Term =>
+      t.window(term, low, width * unit, t.constant(outside, width * unit));
+    const bits = window(value.bits, 0);
+    return { bits, x: t.or(window(value.x, -1), x.strict(bits, [index]).x) };
   }
 
   private concat(node: Of<'concat'>): Typed {
@@ -192,7 +201,7 @@ export class ExpressionLowering {
 
   private call(node: Of<'call'>): Typed {
     const { name, args } = node;
-    if (name !== '$past' && !(name in functions)) {
+    if (name !== '$past' && !Object.hasOwn(functions, name)) {
       throw this.error(node, `${name} is not supported${didYouMean(name, ['$past', ...Object.keys(functions)])}`);
     }
     if (args.length === 0) throw this.error(node, `${name} needs an argument`);
@@ -204,11 +213,16 @@ export class ExpressionLowering {
     return closed(x.past(alone(operand), cycles), operand.signed);
   }
 
+  /** The width and sign of the type with this name. */
+  protected castType(name: string): readonly [width: number, signed: boolean] | undefined {
+    return castTypes.get(name);
+  }
+
   private cast({ to, operand: node }: Of<'cast'>): Typed {
     const operand = this.typed(node);
     const name = to.kind === 'name' ? to.name : '';
     if (name === 'signed' || name === 'unsigned') return closed(alone(operand), name === 'signed');
-    const [width, signed] = castTypes.get(name) ?? [
+    const [width, signed] = this.castType(name) ?? [
       this.constant(to, 'the width of a cast', 1, WIDEST),
       operand.signed,
     ];

@@ -38,7 +38,12 @@ export class ExpressionParser {
     return this.expression();
   }
 
-  private conditional(): Node {
+  /** What follows the dot after `base`. */
+  protected member(base: Node): Node {
+    return { kind: 'member', base, name: this.cursor.name(), ...this.cursor.spanFrom(base) };
+  }
+
+  protected conditional(): Node {
     const { cursor } = this;
     const condition = this.binary(0);
     if (!cursor.accept('?')) return condition;
@@ -82,7 +87,7 @@ export class ExpressionParser {
     const { cursor } = this;
     for (let base = primary; ;) {
       if (cursor.accept('.')) {
-        base = { kind: 'member', base, name: cursor.name(), ...cursor.spanFrom(base) };
+        base = this.member(base);
       } else if (cursor.accept("'")) {
         cursor.expect('(');
         const operand = this.expression();
@@ -130,7 +135,7 @@ export class ExpressionParser {
     return { kind: 'concat', count, parts, ...cursor.spanFrom(token) };
   }
 
-  private valueRange(): Range {
+  protected valueRange(): Range {
     if (this.cursor.accept('[')) return this.rangeTail();
     const value = this.expression();
     return { low: value, high: value };

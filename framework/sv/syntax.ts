@@ -38,6 +38,14 @@ export type Node = Span &
     | { readonly kind: 'concat'; readonly count: Node | undefined; readonly parts: readonly Node[] }
     | { readonly kind: 'inside'; readonly operand: Node; readonly items: readonly Range[] }
     | { readonly kind: 'call'; readonly name: string; readonly args: readonly Node[] }
+    /** `base.name(iterator) with (body)`, in a constraint. */
+    | {
+        readonly kind: 'method';
+        readonly base: Node;
+        readonly name: string;
+        readonly iterator: string;
+        readonly body: Node | undefined;
+      }
     /** `to` is a width, or the name of a type, `signed` or `unsigned`. */
     | { readonly kind: 'cast'; readonly to: Node; readonly operand: Node }
     | TemporalNode

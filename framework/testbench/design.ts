@@ -1,4 +1,3 @@
-import { randomInt } from 'node:crypto';
 import { closeSync, mkdirSync, openSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { checkKeys, Diagnostic, show } from '../../bridges/host/diagnostic.ts';
@@ -6,6 +5,7 @@ import { CallSite } from '../../bridges/host/location.ts';
 import { joinPath, splitPath } from '../../bridges/simulation.ts';
 import { checkedStrings, readSources, sourceOptions, type SourceOptions } from '../../bridges/sources.ts';
 import type { Duration } from '../kernel/time.ts';
+import { chooseSeed } from '../random/seed.ts';
 import { currentTest, type CurrentTest } from './current-test.ts';
 import { isFst, runSession } from './run.ts';
 import { Session } from './session.ts';
@@ -46,7 +46,6 @@ export interface Design {
   run<Result>(body: (tb: Testbench) => Promise<Result> | Result, options?: RunOptions): Promise<Result>;
 }
 
-const processSeed = randomInt(1, 1_000_000);
 const wavesWritten = new Map<string, number>();
 
 /**
@@ -98,17 +97,6 @@ function createdFile(path: string): string {
     throw new Diagnostic(`cannot write the waves: ${(error as Error).message}`);
   }
   return resolve(path);
-}
-
-function chooseSeed(given: number | undefined): number {
-  const { SEAMARK_SEED } = process.env;
-  const seed = given ?? (SEAMARK_SEED ? Number(SEAMARK_SEED) : processSeed);
-  if (Number.isSafeInteger(seed)) return seed;
-  throw new Diagnostic(
-    given === undefined
-      ? `SEAMARK_SEED must be a whole number, not ${show(SEAMARK_SEED)}`
-      : `the seed must be a whole number, not ${show(given)}`,
-  );
 }
 
 function wavesPath(waves: boolean | string, top: string, test: CurrentTest | undefined): string | undefined {

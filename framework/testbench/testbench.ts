@@ -1,13 +1,39 @@
 import { Diagnostic, show } from '../../bridges/host/diagnostic.ts';
 import { Covergroup, type Coverage } from '../coverage/covergroup.ts';
 import type { Scope } from '../kernel/scope.ts';
+import { ItemGenerator, type DrawOptions } from '../random/items/item-generator.ts';
+import { checkedName, Randomizable } from '../random/items/randomizable.ts';
+import { streamOf } from '../random/stream.ts';
 import { Binding } from './binding.ts';
 import { checkCloseOptions, closeCoverage, type CloseOptions, type Closure } from './close-coverage.ts';
 import { RulesBench } from './rules-bench.ts';
 
 /** What the body of `design(...).run` gets: one fresh simulation, just out of reset. */
 export class Testbench extends RulesBench {
+  readonly #generators = new Map<unknown, Map<string | undefined, unknown>>();
   #closing = false;
+
+  /**
+   * Draws an item. Each item has a stream of its own, which the seed of the run fixes.
+   * @example const { addr, len } = tb.random(Burst, { with: sv`len < 4` });
+   */
+  random<Value, View>(item: Randomizable<Value, View>, options?: NoInfer<DrawOptions<Value, View>>): Value {
+    return this.generator(item).next(options);
+  }
+
+  /**
+   * The generator that `tb.random` uses for this item or, given a name, one with a stream and `randc` cycles of its own.
+   * @example tb.generator(Burst).sampling.exact
+   */
+  generator<Value, View>(item: Randomizable<Value, View>, name?: string): ItemGenerator<Value, View> {
+    const known = this.#generators.get(item)?.get(name);
+    if (known) return known as ItemGenerator<Value, View>;
+    if (!(item instanceof Randomizable)) throw new Diagnostic(`expected a randomizable(...), not ${show(item)}`);
+    const stream = streamOf(this.seed, this.session.uniqueName(checkedName(name) ?? item.streamName));
+    const generator = new ItemGenerator<Value, View>(item.type, stream);
+    this.#generators.set(item, (this.#generators.get(item) ?? new Map()).set(name, generator));
+    return generator;
+  }
 
   /** Counts the group's points from the next rising edge on. Their names are looked up in `scope`, the top by default. */
   cover<Point extends string>(group: Covergroup<Point>, scope: Scope = this.dut): Coverage<Point> {

@@ -7,6 +7,7 @@ import { contextOf, emitDraw } from '../../framework/random/generator.ts';
 import { Tally } from '../../framework/random/sampling.ts';
 import { streamOf } from '../../framework/random/stream.ts';
 import { assertDistribution, dice } from '../support/dice.ts';
+import { tally } from '../support/draws.ts';
 import { lower } from '../support/names.ts';
 
 /** A function from the state `s` to the inputs' values, or to nothing at a dead end. */
@@ -37,15 +38,6 @@ function generator(text, widths, bias = () => 0.5) {
     writeSlot(memory, state, BigInt(s));
     return draw(memory) === 0 ? slots.map((slot) => readSlot(memory, slot)) : undefined;
   };
-}
-
-function tally(count, draw) {
-  const counts = new Map();
-  for (let i = 0; i < count; i++) {
-    const key = String(draw());
-    counts.set(key, (counts.get(key) ?? 0) + 1);
-  }
-  return counts;
 }
 
 const atoms = [

@@ -1,0 +1,95 @@
+/** Compiler directives in a class file: macros and conditions. The tokens of a macro take the place of its use. */
+import { tokenize, type Token } from './lexer.ts';
+import { errorAt, type Source } from './source.ts';
+
+interface Macro {
+  readonly parameters: readonly string[] | undefined;
+  readonly body: readonly Token[];
+}
+
+const MOST_EXPANSIONS = 100_000;
+const withoutEffect = ['`timescale', '`default_nettype', '`resetall'];
+
+export function preprocess(source: Source): Token[] {
+  const pending = tokenize(source).reverse();
+  const output: Token[] = [];
+  const macros = new Map<string, Macro>();
+  const conditions: { opened: Token; isActive: boolean; wasTaken: boolean }[] = [];
+  let expansions = 0;
+  const peek = (): Token => pending.at(-1)!;
+  const take = (): Token => (peek().kind === 'end' ? peek() : pending.pop()!);
+  const restOfLine = ({ end }: Token): Token[] => {
+    const lineEnd = /(?<!\\)\n|$/g;
+    lineEnd.lastIndex = end;
+    const { index } = lineEnd.exec(source.text)!;
+    const tokens: Token[] = [];
+    while (peek().kind !== 'end' && peek().start < index) tokens.push(take());
+    return tokens;
+  };
+  const takeArguments = (use: Token): Token[][] => {
+    if (take().text !== '(') throw errorAt(source, use, `syntax error: ${use.text} needs arguments`);
+    const list: Token[][] = [[]];
+    for (let depth = 0, token; (token = take()).text !== ')' || depth > 0;) {
+      if (token.kind === 'end') throw errorAt(source, use, `syntax error: the arguments of ${use.text} do not end`);
+      depth += +['(', '{', '['].includes(token.text) - +[')', '}', ']'].includes(token.text);
+      if (token.text === ',' && depth === 0) list.push([]);
+      else list.at(-1)!.push(token);
+    }
+    return list;
+  };
+
+  for (let token; (token = take()).kind !== 'end';) {
+    const { text } = token;
+    const isActive = conditions.every((condition) => condition.isActive);
+    if (text === '`ifdef' || text === '`ifndef') {
+      const holds = macros.has(`\`${take().text}`) === (text === '`ifdef');
+      conditions.push({ opened: token, isActive: holds, wasTaken: holds });
+    } else if (text === '`else' || text === '`elsif' || text === '`endif') {
+      const open = conditions.pop();
+      if (!open) throw errorAt(source, token, `syntax error: ${text} has no \`ifdef`);
+      const holds = text !== '`elsif' || macros.has(`\`${take().text}`);
+      if (text !== '`endif')
+        conditions.push({ ...open, isActive: holds && !open.wasTaken, wasTaken: holds || open.wasTaken });
+    } else if (!isActive) {
+      continue;
+    } else if (token.kind !== 'directive') {
+      const size = output.at(-1);
+      // As in `WIDTH'd5.
+      if (token.kind === 'number' && /^'s?[bodh]/i.test(text) && size?.kind === 'number' && /^\d+$/.test(size.text))
+        output[output.length - 1] = { ...size, text: size.text + text, end: token.end };
+      else output.push(token);
+    } else if (text === '`define') {
+      const [name, ...rest] = restOfLine(token);
+      if (!name) throw errorAt(source, token, 'syntax error: `define needs a name');
+      const close =
+        rest[0]?.text === '(' && rest[0].start === name.end ? rest.findIndex((each) => each.text === ')') : -1;
+      const header = rest.slice(1, Math.max(close, 0));
+      const preset = header.find((each) => each.text === '=');
+      if (preset) throw errorAt(source, preset, 'a default for the argument of a macro is not supported');
+      const parameters = close < 0 ? undefined : header.filter((each) => each.text !== ',').map((each) => each.text);
+      macros.set(`\`${name.text}`, { parameters, body: rest.slice(close + 1) });
+    } else if (text === '`undef') {
+      macros.delete(`\`${take().text}`);
+    } else if (withoutEffect.includes(text)) {
+      restOfLine(token);
+    } else if (text === '`include') {
+      if (!/^"uvm_\w+\.svh?"$/.test(take().text))
+        throw errorAt(source, token, '`include is not supported; put what the class needs in its file');
+    } else if (macros.has(text)) {
+      if (++expansions > MOST_EXPANSIONS) throw errorAt(source, token, `${text} expands without end`);
+      const { parameters, body } = macros.get(text)!;
+      const values = parameters && takeArguments(token);
+      if (parameters && values!.length !== Math.max(parameters.length, 1))
+        throw errorAt(source, token, `${text} takes ${parameters.length} arguments, not ${values!.length}`);
+      const expanded = body.flatMap((each) => values?.[parameters!.indexOf(each.text)] ?? [each]);
+      for (const each of expanded.reverse()) pending.push({ ...each, start: token.start, end: token.end });
+    } else if (text.startsWith('`uvm_')) {
+      // These register, print and report. None changes what is drawn.
+      if (peek().text === '(') takeArguments(token);
+    } else {
+      throw errorAt(source, token, `${text} is not defined, or is not supported`);
+    }
+  }
+  if (conditions.length > 0) throw errorAt(source, conditions[0].opened, 'syntax error: this has no `endif');
+  return [...output, peek()];
+}

@@ -15,10 +15,14 @@ export function readText(path: string, namedAt?: Location): string {
   try {
     bytes = readFileSync(path);
   } catch (error) {
-    const { code = '', message } = error as NodeJS.ErrnoException;
-    throw new Diagnostic(`cannot read ${shortPath(path)}: ${causes[code] ?? message}`, namedAt);
+    throw unreadable(path, error, namedAt);
   }
   return decode(bytes).replace(/\r\n?/g, '\n');
+}
+
+export function unreadable(path: string, error: unknown, namedAt?: Location): Diagnostic {
+  const { code = '', message } = error as NodeJS.ErrnoException;
+  return new Diagnostic(`cannot read ${shortPath(path)}: ${causes[code] ?? message}`, namedAt);
 }
 
 function decode(bytes: Buffer): string {

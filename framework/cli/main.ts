@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { Command, CommanderError } from 'commander';
 import { Diagnostic, Failure } from '../../bridges/host/diagnostic.ts';
 import { packageRoot } from '../../bridges/host/package-root.ts';
+import { addCheck } from './check.ts';
 import { addDoctor } from './doctor.ts';
 import { addReach } from './reach.ts';
 import { addRun } from './run.ts';
@@ -21,6 +22,7 @@ const program = new Command('seamark')
 addRun(program);
 addReach(program);
 addSample(program);
+addCheck(program);
 addDoctor(program);
 
 try {

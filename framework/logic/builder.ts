@@ -20,7 +20,7 @@ export class Expr extends Seq {
     private readonly min: bigint,
     private readonly max: bigint,
   ) {
-    super(() => ({ kind: 'boolean', conjuncts: [{ holds: x.holds(word) }] }));
+    super(() => ({ kind: 'boolean', conjuncts: [{ holds: x.holds(word), unknown: x.truth(word).x }] }));
   }
 
   /** @internal */
@@ -213,7 +213,8 @@ export class Expr extends Seq {
     throw new Diagnostic('a JavaScript operator was applied to a signal in a rule; use methods such as add, lt and eq');
   }
 
-  private at(width: number): x.Tristate {
+  /** @internal The low bits of the two's complement form. */
+  at(width: number): x.Tristate {
     return x.move(this.word, (term) => t.resize(term, width, this.min < 0n));
   }
 

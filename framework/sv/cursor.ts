@@ -5,53 +5,23 @@ import { errorAt, type Source } from './source.ts';
 
 const DEEPEST_NESTING = 400;
 
-/** SystemVerilog that is legal, but that the parser does not take. Meeting one is no syntax error. */
-const unsupported = new Set([
-  'and',
-  'or',
-  'not',
-  'intersect',
-  'throughout',
-  'within',
-  'first_match',
-  'until',
-  's_until',
-  'until_with',
-  's_until_with',
-  'implies',
-  'iff',
-  'nexttime',
-  's_nexttime',
-  'always',
-  's_always',
-  'eventually',
-  's_eventually',
-  'strong',
-  'weak',
-  'disable',
-  'if',
-  'else',
-  'case',
-  'accept_on',
-  'reject_on',
-  'sync_accept_on',
-  'sync_reject_on',
-  'dist',
-  'soft',
-  'solve',
-  'unique',
-  'foreach',
-  '[->',
-  '[=',
-  '#-#',
-  '#=#',
-  '@',
-  '::',
+/** SystemVerilog that is legal, but that a rule cannot hold. Meeting one is no syntax error. */
+const unsupported = new Set(
+  'accept_on reject_on sync_accept_on sync_reject_on dist soft solve unique foreach ::'.split(' '),
+);
+
+/** Words that are never names. */
+const reserved = new Set([
+  ...unsupported,
+  ...'and or not intersect throughout within first_match until s_until until_with s_until_with implies iff'.split(' '),
+  ...'nexttime s_nexttime always s_always eventually s_eventually strong weak disable if else case'.split(' '),
+  ...'endcase endproperty endsequence endmodule posedge negedge'.split(' '),
 ]);
 
 /** A position in a stream of tokens. The parsers share one. */
 export class Cursor {
-  private index = 0;
+  /** The index of the present token. A parser may set it, to read something again. */
+  index = 0;
   private depth = 0;
 
   /** The last of the tokens is the `end`. */
@@ -94,7 +64,7 @@ export class Cursor {
 
   name(): string {
     const { kind, text } = this.token;
-    if (kind !== 'escaped' && (kind !== 'name' || unsupported.has(text))) throw this.unexpected('a name');
+    if (kind !== 'escaped' && (kind !== 'name' || reserved.has(text))) throw this.unexpected('a name');
     this.next();
     return kind === 'escaped' ? text.slice(1) : text;
   }

@@ -1,67 +1,151 @@
-/** Sequences and properties (IEEE 1800-2023, clause 16), on top of expressions. */
-import { Cursor } from './cursor.ts';
-import { ExpressionParser } from './parse-expression.ts';
-import type { Source } from './source.ts';
+/** Sequences and properties, on top of expressions (IEEE 1800-2023, table 16-3). */
+import { InstanceParser } from './parse-instance.ts';
+import { integerNode } from './property-scope.ts';
+import type { MatchItem } from './property-syntax.ts';
 import type { Node, Range } from './syntax.ts';
 
-export function parseProperty(source: Source): Node {
-  const cursor = new Cursor(source);
-  const node = new PropertyParser(cursor).property();
-  cursor.accept(';');
-  cursor.expectEnd();
-  return node;
-}
+/** From the loosest to the tightest. */
+const levels = [
+  { toRight: true, operators: ['|->', '|=>', '#-#', '#=#'] },
+  { toRight: true, operators: ['until', 's_until', 'until_with', 's_until_with', 'implies'] },
+  { toRight: true, operators: ['iff'] },
+  { toRight: false, operators: ['or'] },
+  { toRight: false, operators: ['and'] },
+  { toRight: false, operators: ['intersect'] },
+  { toRight: false, operators: ['within'] },
+  { toRight: true, operators: ['throughout'] },
+];
+/** `not` and `nexttime` bind just looser than `intersect`, and `##` tighter than all. */
+const [UNDER_NOT, UNDER_DELAY] = [5, levels.length];
 
-class PropertyParser extends ExpressionParser {
-  property(): Node {
+export class PropertyParser extends InstanceParser {
+  property(loosest = 0): Node {
     const { cursor } = this;
-    const antecedent = this.sequence();
-    if (!cursor.at('|->', '|=>')) return antecedent;
-    const delay = cursor.next().text === '|->' ? 0 : 1;
-    const consequent = cursor.nested(() => this.property());
-    return { kind: 'implication', antecedent, delay, consequent, ...cursor.spanFrom(antecedent) };
+    let left = this.prefixed(loosest);
+    for (let level; (level = levels.findIndex(({ operators }) => cursor.at(...operators))) >= loosest;) {
+      const at = cursor.next();
+      const right = cursor.nested(() => this.property(levels[level].toRight ? level : level + 1));
+      left = { kind: 'infix', operator: at.text, left, right, at, ...cursor.spanFrom(left) };
+    }
+    return left;
   }
 
   protected override parenthesized(): Node {
-    return this.cursor.nested(() => this.property());
+    const { cursor } = this;
+    const body = cursor.nested(() => this.property());
+    const items: MatchItem[] = [];
+    while (cursor.accept(',')) items.push(this.matchItem());
+    return items.length > 0 ? { kind: 'matchItems', body, items, ...cursor.spanFrom(body) } : body;
   }
 
-  private sequence(): Node {
+  private prefixed(loosest: number): Node {
+    const { cursor } = this;
+    const start = cursor.token;
+    const operand = (level: number): Node => cursor.nested(() => this.property(level));
+    if (cursor.at('@'))
+      return { kind: 'clocked', event: this.event(), body: operand(loosest), ...cursor.spanFrom(start) };
+    if (cursor.accept('disable')) {
+      cursor.expect('iff');
+      return { kind: 'disabled', condition: this.condition(), body: operand(0), ...cursor.spanFrom(start) };
+    }
+    if (cursor.accept('if')) {
+      const [condition, then] = [this.condition(), operand(0)];
+      const otherwise = cursor.accept('else') ? operand(0) : undefined;
+      return { kind: 'ifElse', condition, then, otherwise, ...cursor.spanFrom(start) };
+    }
+    if (cursor.at('case')) return this.cases();
+    const tight = cursor.at('not', 'nexttime', 's_nexttime');
+    if (!tight && !cursor.at('always', 's_always', 'eventually', 's_eventually')) return this.concatenation();
+    const operator = cursor.next().text;
+    const cycles = operator !== 'not' && cursor.accept('[') ? this.rangeTail(tight) : undefined;
+    const at = cursor.spanFrom(start);
+    return { kind: 'prefix', operator, cycles, at, body: operand(tight ? UNDER_NOT : 0), ...cursor.spanFrom(start) };
+  }
+
+  private condition(): Node {
+    this.cursor.expect('(');
+    const condition = this.expression();
+    this.cursor.expect(')');
+    return condition;
+  }
+
+  /** A chain of `if` and `else`. */
+  private cases(): Node {
+    const { cursor } = this;
+    const start = cursor.next();
+    const left = this.condition();
+    const branches: [condition: Node | undefined, then: Node][] = [];
+    do {
+      let condition: Node | undefined;
+      if (cursor.accept('default')) {
+        cursor.accept(':');
+      } else {
+        do {
+          const right = this.expression();
+          const span = cursor.spanFrom(right);
+          const same: Node = { kind: 'binary', operator: '==', left, right, ...span };
+          condition = condition ? { kind: 'binary', operator: '||', left: condition, right: same, ...span } : same;
+        } while (cursor.accept(','));
+        cursor.expect(':');
+      }
+      branches.push([condition, cursor.nested(() => this.property())]);
+      cursor.expect(';');
+    } while (!cursor.accept('endcase'));
+    const span = cursor.spanFrom(start);
+    return branches.reduceRight(
+      (otherwise, [condition, then]) =>
+        condition ? { kind: 'ifElse', condition, then, otherwise, ...span } : otherwise,
+      branches.find(([condition]) => !condition)?.[1],
+    )!;
+  }
+
+  private concatenation(): Node {
     const { cursor } = this;
     const start = cursor.token;
     let first = cursor.at('##') ? undefined : this.repetition();
-    while (cursor.accept('##')) {
+    while (cursor.at('##')) {
+      const operator = cursor.next();
       const cycles = this.delay();
-      const second = cursor.at('##') ? cursor.nested(() => this.sequence()) : this.repetition();
-      first = { kind: 'delay', first, cycles, second, ...cursor.spanFrom(start) };
+      const at = cursor.spanFrom(operator);
+      const second = cursor.at('##', '@') ? cursor.nested(() => this.property(UNDER_DELAY)) : this.repetition();
+      first = { kind: 'delay', first, cycles, second, at, ...cursor.spanFrom(start) };
     }
     return first!;
   }
 
   private delay(): Range {
     const { cursor } = this;
-    if (cursor.accept('[')) return this.rangeTail();
-    if (cursor.accept('[+]')) return this.atLeast(1n);
+    if (cursor.accept('[')) return this.rangeTail(true);
+    if (cursor.accept('[+]')) return this.atLeast(1);
     if (cursor.accept('[*')) {
       cursor.expect(']');
-      return this.atLeast(0n);
+      return this.atLeast(0);
     }
-    const count = this.primary();
+    const count = this.lonePrimary();
     return { low: count, high: count };
   }
 
   private repetition(): Node {
     const { cursor } = this;
-    const body = this.expression();
-    if (!cursor.at('[*', '[+]')) return body;
+    const body = cursor.at('first_match', 'strong', 'weak') ? this.enclosed() : this.expression();
+    if (!cursor.at('[*', '[+]', '[->', '[=')) return body;
+    const operator = cursor.next();
+    const form = operator.text;
     const times =
-      cursor.next().text === '[+]' ? this.atLeast(1n) : cursor.accept(']') ? this.atLeast(0n) : this.rangeTail(true);
-    return { kind: 'repeat', body, times, ...cursor.spanFrom(body) };
+      form === '[+]' ? this.atLeast(1) : form === '[*' && cursor.accept(']') ? this.atLeast(0) : this.rangeTail(true);
+    return { kind: 'repeat', form, body, times, at: cursor.spanFrom(operator), ...cursor.spanFrom(body) };
   }
 
-  private atLeast(value: bigint): Range {
-    const { end } = this.cursor.spanFrom(this.cursor.token);
-    const low = { kind: 'number', value, x: 0n, width: 32, signed: true, fills: false, start: end - 1, end } as const;
-    return { low, high: undefined };
+  private enclosed(): Node {
+    const { cursor } = this;
+    const at = cursor.next();
+    cursor.expect('(');
+    const body = this.parenthesized();
+    cursor.expect(')');
+    return { kind: 'prefix', operator: at.text, body, at, ...cursor.spanFrom(at) };
+  }
+
+  private atLeast(count: number): Range {
+    return { low: integerNode(count, this.cursor.token), high: undefined };
   }
 }

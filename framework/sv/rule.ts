@@ -1,12 +1,14 @@
 /** A rule as the user wrote it, in either front end, and its one meaning. */
 import { Diagnostic, show } from '../../bridges/host/diagnostic.ts';
 import { CallSite, type Location } from '../../bridges/host/location.ts';
+import { readText } from '../../bridges/host/text-file.ts';
 import { Expr } from '../logic/builder.ts';
 import { Prop } from '../logic/property-builder.ts';
-import type { Names, Property } from '../logic/property.ts';
-import { lowerProperty } from './lower-property.ts';
-import { parseProperty } from './parse-property.ts';
-import type { Source } from './source.ts';
+import type { Names, Property, Span } from '../logic/property.ts';
+import type { Tristate } from '../logic/tristate.ts';
+import { lowerProperty, lowerValue } from './lower-property.ts';
+import { parseAssertions, type StatementSyntax } from './parse-assertions.ts';
+import { errorAt, excerpt, locate, type Source } from './source.ts';
 import { Sv } from './template.ts';
 
 /** What a builder function gets: each name is an expression, or a scope that holds more. */
@@ -23,6 +25,16 @@ export type Rule = Sv | ((signals: Signals) => Prop);
 
 export interface ParsedRule extends Source {
   lower(names: Names): Property;
+  /** The rule as an expression that is assigned to `width` bits, or with no width as a condition. */
+  value(names: Names, width: number | undefined): Tristate;
+  /** An error that points at a part of the rule, or at all of it. */
+  error(problem: string, span?: Span): Diagnostic;
+}
+
+/** An `assert`, `assume` or `cover` statement, or a bare property. */
+export interface Statement extends Pick<StatementSyntax, 'kind' | 'target'> {
+  readonly name: string;
+  readonly rule: ParsedRule;
 }
 
 /** Parses a record of named rules for the user's present line. */
@@ -34,25 +46,73 @@ export function parseRules(what: string, rules: Readonly<Record<string, Rule>>):
   return new Map(Object.entries(rules).map(([name, rule]) => [name, parseRule(name, rule, location)]));
 }
 
+export function readStatements(file: string, namedAt?: Location): Statement[] {
+  return parseStatements({ text: readText(file, namedAt), location: { file, line: 1 } });
+}
+
+/** One statement or more, each with a name of its own. */
+export function parseStatements(source: Source): Statement[] {
+  const all = parseAssertions(source);
+  if (all.length === 0) throw new Diagnostic('there is no assert, assume or cover statement here', source.location);
+  const taken = new Set<string>();
+  return all.map((syntax) => {
+    const { kind, target, owner } = syntax;
+    const rule = ofSyntax(syntax, source);
+    const shared = all.some((other) => other.name === syntax.name && other.owner !== owner);
+    const base = syntax.name
+      ? `${shared && owner ? `${owner}.` : ''}${syntax.name}`
+      : `${kind === 'bare' ? 'property' : kind}@${rule.location?.line ?? 1}`;
+    let name = base;
+    for (let count = 2; taken.has(name); count++) name = `${base}#${count}`;
+    taken.add(name);
+    return { kind, target, name, rule };
+  });
+}
+
+/** One property, after any declarations that it needs. */
+export function parseText(source: Source): ParsedRule {
+  const [only, second] = parseAssertions(source);
+  if (!only) throw new Diagnostic('syntax error: expected an expression, but the text ends', source.location);
+  if (second) throw errorAt(source, second, 'syntax error: a rule is one property, and this starts another');
+  if (only.target) throw errorAt(source, only, "'bind' is not supported in a rule");
+  return ofSyntax(only, source);
+}
+
+function ofSyntax(syntax: StatementSyntax, source: Source): ParsedRule {
+  const { property } = syntax;
+  return {
+    get text() {
+      return excerpt(source.text, [syntax, ...syntax.uses]);
+    },
+    location: locate(source, syntax),
+    lower: (names) => lowerProperty(property, source, names),
+    value: (names, width) => lowerValue(property, source, names, width),
+    error: (problem, span = syntax) => errorAt(source, span, problem),
+  };
+}
+
 /** Syntax errors show now. `at` stands for the line of a builder function, which has none of its own. */
 function parseRule(name: string, rule: Rule, at: Location | undefined): ParsedRule {
-  if (rule instanceof Sv) {
-    const source = { text: rule.text, location: rule.location };
-    const syntax = parseProperty(source);
-    return { ...source, lower: (names) => lowerProperty(syntax, source, names) };
-  }
+  if (rule instanceof Sv) return parseText({ text: rule.text, location: rule.location });
   if (typeof rule !== 'function')
     throw new Diagnostic(`'${name}' must be sv\`...\` text or a builder function, not ${show(rule)}`, at);
+  const build = (names: Names): Prop => {
+    const built: unknown = rule(signalsAt([], names));
+    if (built instanceof Prop) return built;
+    throw new Diagnostic(`'${name}' must return an expression made from its signals, not ${show(built)}`, at, [
+      "JavaScript's ===, !, && and || cannot see signals; use eq, not, and, or",
+    ]);
+  };
   return {
     text: rule.toString(),
     location: at,
-    lower(names) {
-      const built: unknown = rule(signalsAt([], names));
-      if (built instanceof Prop) return built.property;
-      throw new Diagnostic(`'${name}' must return an expression made from its signals, not ${show(built)}`, at, [
-        "JavaScript's ===, !, && and || cannot see signals; use eq, not, and, or",
-      ]);
+    lower: (names) => build(names).property,
+    value(names, width) {
+      const built = build(names);
+      if (built instanceof Expr) return width ? built.at(width) : built.ne(0).at(1);
+      throw new Diagnostic(`'${name}' must be an expression, not a sequence or a property`, at);
     },
+    error: (problem) => new Diagnostic(problem, at),
   };
 }
 

@@ -1,25 +1,16 @@
-/** Ties the names in rules to the signals of a running design, and compiles the rules to machines. */
+/** Ties the names in rules to the signals of a running design. */
 import { Diagnostic, didYouMean } from '../../bridges/host/diagnostic.ts';
-import { joinPath } from '../../bridges/simulation.ts';
+import type { Location } from '../../bridges/host/location.ts';
+import { joinPath, splitPath } from '../../bridges/simulation.ts';
 import { explainMissing, findPlace, type Place } from '../kernel/hierarchy.ts';
 import type { LiveSignal } from '../kernel/signal.ts';
 import * as t from '../logic/operators.ts';
-import type { Names, Operand } from '../logic/property.ts';
-import { unknownOf, variableOf } from '../logic/signal-variables.ts';
-import type { Term } from '../logic/term.ts';
-import type { ParsedRule } from '../sv/rule.ts';
-import { MOST_STATES, TooManyStates } from '../temporal/automaton.ts';
-import { checkMachine, coverMachine, type Machine } from '../temporal/machine.ts';
+import type { ClockEvent, Names, Operand } from '../logic/property.ts';
+import { signalOf, unknownOf, variableOf } from '../logic/signal-variables.ts';
+import { ContractCompiler } from './contract-compiler.ts';
+import type { Contract } from './contract.ts';
+import { RuleCompiler, type Reset } from './rule-compiler.ts';
 import type { Session } from './session.ts';
-
-export interface BoundRule extends Machine {
-  readonly name: string;
-  readonly source: ParsedRule;
-  /** The signals that it reads, by the names that it gives them. */
-  readonly signals: ReadonlyMap<string, LiveSignal>;
-  /** 1 in the cycles in which it is not checked or counted. */
-  readonly disabled: Term;
-}
 
 /** A name is looked for with the prefix first, then as it is, so a rule can also read the state of its scope. */
 export class Binding {
@@ -34,27 +25,49 @@ export class Binding {
     return [joinPath(this.scope.segments), this.prefix].filter(Boolean).join('.');
   }
 
-  rule(name: string, source: ParsedRule, use: 'check' | 'cover'): BoundRule {
-    const { session } = this;
-    const signals = new Map<string, LiveSignal>();
-    const property = source.lower(this.names(signals));
-    // As with `disable iff`, except that a rule about the reset itself has to see it.
-    const aboutReset = [...signals.values()].some((signal) => signal === session.reset?.signal);
-    const disabled = aboutReset ? t.FALSE : session.inReset;
-    try {
-      const machine = (use === 'check' ? checkMachine : coverMachine)(
-        property,
-        session.uniqueName(`${this.label}/${name}`),
-        disabled,
-      );
-      return { ...machine, name, source, signals, disabled };
-    } catch (error) {
-      if (!(error instanceof TooManyStates)) throw error;
-      throw new Diagnostic(
-        `${name} needs more than ${MOST_STATES} states; shorten its delays and repetitions`,
-        source.location,
-      );
-    }
+  /** Its rules may name only `clock`, which by default is the design's. */
+  compiler(clock?: ClockEvent): RuleCompiler {
+    return new RuleCompiler(...this.context(clock));
+  }
+
+  contractCompiler(contract: Contract): ContractCompiler {
+    return new ContractCompiler(contract, ...this.context(undefined));
+  }
+
+  isDesignClock({ edge, signal, gate }: ClockEvent): boolean {
+    return edge === 'posedge' && gate === t.TRUE && signalOf(signal).path === this.session.clock?.path;
+  }
+
+  /** A signal that a role drives. */
+  signal(name: string, width: number | undefined, at: Location | undefined): LiveSignal {
+    const { handles } = this.session;
+    const { scope, prefix } = this;
+    const declaration = scope.children.get(prefix + name)?.declaration;
+    if (declaration?.kind !== 'signal') throw new Diagnostic(explainMissing(handles.top, scope, [prefix + name]), at);
+    if (declaration.width === (width ?? declaration.width)) return handles.signal(declaration);
+    throw new Diagnostic(
+      `the contract gives ${name} a width of ${width}, but ${declaration.path} has a width of ${declaration.width}`,
+      at,
+    );
+  }
+
+  private context(clock: ClockEvent | undefined): [name: string, names: Names, reset: Reset] {
+    const refusal =
+      "a contract or a cover point is sampled on the rising edge of the design's clock; leave the clock out, or use tb.assert";
+    const names: Names = {
+      ...this.names,
+      clock: (event) => (clock || this.isDesignClock(event) ? undefined : refusal),
+    };
+    return [this.session.uniqueName(`${this.label}/rules`), names, this.reset];
+  }
+
+  /** Inside an instance, a signal with the reset's name is taken to be the reset. */
+  private get reset(): Reset {
+    const { reset, inReset } = this.session;
+    return {
+      active: inReset,
+      is: (term) => term.op === 'var' && splitPath(signalOf(term).path).at(-1) === reset?.signal.path,
+    };
   }
 
   private place([first, ...rest]: readonly string[]): Place | undefined {
@@ -64,7 +77,7 @@ export class Binding {
     return start && findPlace(start, rest);
   }
 
-  private names(used: Map<string, LiveSignal>): Names {
+  get names(): Names {
     const { handles } = this.session;
     return {
       find: (segments): Operand | undefined => {
@@ -72,7 +85,6 @@ export class Binding {
         if (declaration?.kind === 'constant')
           return { ...declaration, term: t.constant(declaration.value, declaration.width) };
         if (declaration?.kind !== 'signal') return undefined;
-        used.set(joinPath(segments.filter((name) => name !== '$root')), handles.signal(declaration));
         return {
           ...declaration,
           term: variableOf(declaration),

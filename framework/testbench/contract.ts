@@ -2,6 +2,9 @@ import { checkKeys, Diagnostic, show } from '../../bridges/host/diagnostic.ts';
 import { CallSite, type Location } from '../../bridges/host/location.ts';
 import type { Scope } from '../kernel/scope.ts';
 import { parseRules, type ParsedRule, type Rule } from '../sv/rule.ts';
+import { CheckerModule, type CheckerOptions } from './checker-module.ts';
+import { parseState, type ParsedState, type StateOptions } from './contract-state.ts';
+import { findDeadEnd, type DeadEndCheck, type DeadEndOptions } from './dead-ends/find.ts';
 
 export interface RoleOptions {
   /** The signals that this side drives, and their widths. */
@@ -14,6 +17,16 @@ export interface ContractOptions<Role extends string> {
   readonly roles: Readonly<Record<Role, RoleOptions>>;
   /** Points that are counted wherever the contract is played or watched. */
   readonly cover?: Readonly<Record<string, Rule>>;
+  /**
+   * Registers and queues of the contract's own, which its rules read by name.
+   * @example state: { credits: { width: 4, init: 8, next: sv`credits - send + refund` } }
+   */
+  readonly state?: Readonly<Record<string, StateOptions>>;
+  /**
+   * RTL modules, whose signals its rules read as in sv`!mon.fail`.
+   * @example checkers: { mon: { sources: ['bus_checker.sv'], top: 'bus_checker' } }
+   */
+  readonly checkers?: Readonly<Record<string, CheckerOptions>>;
 }
 
 export interface ParsedRole {
@@ -27,7 +40,17 @@ export class Contract<Role extends string = string> {
   constructor(
     readonly roles: ReadonlyMap<string, ParsedRole>,
     readonly cover: ReadonlyMap<string, ParsedRule>,
+    /** @internal */ readonly state: ReadonlyMap<string, ParsedState>,
+    /** @internal */ readonly checkers: readonly CheckerModule[],
   ) {}
+
+  /**
+   * Says, with no design and no simulation, whether a role that keeps its rules can come to have no legal input.
+   * @example assert.equal(stream.findDeadEnd('source').verdict, 'unreachable');
+   */
+  findDeadEnd(role: Role, options: DeadEndOptions = {}): DeadEndCheck {
+    return findDeadEnd(this, role, options);
+  }
 
   /**
    * Puts the contract on the signals of a scope whose names start with `prefix`.
@@ -69,7 +92,7 @@ export class Port<Role extends string = string> {
  * });
  */
 export function contract<Role extends string>(options: ContractOptions<Role>): Contract<Role> {
-  checkKeys('contract', options, ['roles', 'cover']);
+  checkKeys('contract', options, ['roles', 'cover', 'state', 'checkers']);
   const drivers = new Map<string, string>();
   const roles = Object.entries<RoleOptions>(options.roles ?? {}).map(([name, role]): [string, ParsedRole] => {
     checkKeys(`the role ${name}`, role, ['drives', 'rules']);
@@ -83,5 +106,17 @@ export function contract<Role extends string>(options: ContractOptions<Role>): C
     return [name, { drives, rules: parseRules('rules', role.rules ?? {}) }];
   });
   if (roles.length === 0) throw new Diagnostic('a contract needs one role or more');
-  return new Contract(new Map(roles), parseRules('cover', options.cover ?? {}));
+  const [state, checkers] = [Object.entries(options.state ?? {}), Object.entries(options.checkers ?? {})];
+  const taken = new Set(drivers.keys());
+  for (const [name] of [...state, ...checkers]) {
+    if (taken.has(name)) throw new Diagnostic(`the contract gives the name '${name}' to two things`);
+    if (!/^[A-Za-z_][\w$]*$/.test(name)) throw new Diagnostic(`'${name}' is not a name that a rule can read`);
+    taken.add(name);
+  }
+  return new Contract(
+    new Map(roles),
+    parseRules('cover', options.cover ?? {}),
+    new Map(state.map(([name, each]) => [name, parseState(name, each)])),
+    checkers.map(([name, each]) => new CheckerModule(name, each)),
+  );
 }

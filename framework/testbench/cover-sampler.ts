@@ -3,8 +3,8 @@ import type { Sampler } from '../kernel/kernel.ts';
 import * as t from '../logic/operators.ts';
 import type { Term } from '../logic/term.ts';
 import type { ParsedRule } from '../sv/rule.ts';
-import type { Binding, BoundRule } from './binding.ts';
 import { MachineBank } from './machine-bank.ts';
+import type { BoundRule, RuleCompiler } from './rule-compiler.ts';
 import type { Session } from './session.ts';
 
 export interface Point {
@@ -25,17 +25,19 @@ export class CoverSampler implements Sampler {
 
   constructor(
     private readonly session: Session,
-    binding: Binding,
+    label: string,
+    compiler: RuleCompiler,
     sources: ReadonlyMap<string, ParsedRule>,
   ) {
-    const rules = [...sources].map(([name, source]) => binding.rule(name, source, 'cover'));
+    const rules = [...sources].map(([name, source]) => compiler.rule(name, source, 'cover'));
     const [hits, firstCycles] = [new Float64Array(rules.length), new Float64Array(rules.length)];
     this.bank = new MachineBank(
       session,
       rules.flatMap(({ registers }) => registers),
     );
+    this.bank.start(session.kernel.view);
     this.points = rules.map((rule, i) => ({
-      name: session.uniqueName([binding.label, rule.name].filter(Boolean).join('.')),
+      name: session.uniqueName([label, rule.name].filter(Boolean).join('.')),
       rule,
       hit: t.and(rule.fires, t.not(rule.disabled)),
       get reached() {
@@ -62,6 +64,12 @@ export class CoverSampler implements Sampler {
     }
     this.bank.emitStep(program);
     this.count = program.compile('m', 'cycle');
+  }
+
+  attach(): Coverage {
+    this.session.covers.push(this);
+    this.session.kernel.samplers.push(this);
+    return this.coverage;
   }
 
   sample(memory: Int32Array): void {

@@ -34,26 +34,29 @@ export class SessionHelm implements Helm {
     mayReset: boolean,
   ) {
     const players = [...session.players];
-    const machines = [
-      ...players.flatMap(({ role }) => role.rules),
-      ...session.covers.flatMap(({ points }) => points.map(({ rule }) => rule)),
+    const played = new Set(players.flatMap(({ role }) => role.rules));
+    const kept = [
+      ...players.flatMap(({ monitor, role, inputs }) =>
+        role.rules.map((rule) => ({ rule, place: monitor.label, drives: inputs })),
+      ),
+      ...session.assumed.filter((rule) => !played.has(rule)).map((rule) => ({ rule, place: '', drives: [] })),
     ];
+    const machines = [...kept, ...session.covers.flatMap(({ points }) => points)].map(({ rule }) => rule);
     this.inReset = session.inReset;
     this.rules = {
-      registers: machines.flatMap(({ registers }) => registers),
-      assumptions: players.flatMap(({ monitor, role, inputs }) =>
-        role.rules.map(({ name, fires }) => ({
-          name: `${monitor.label} ${name}`,
-          holds: t.not(fires),
-          drives: inputs,
-        })),
-      ),
+      registers: [...new Set(machines.flatMap(({ registers }) => registers))],
+      assumptions: kept.map(({ rule, place, drives }) => ({
+        name: `${session.assumed.includes(rule) ? 'assume' : place} ${rule.name}`,
+        holds: t.not(rule.fires),
+        drives,
+      })),
       inReset: session.inReset,
       resetCycles: session.reset?.cycles ?? 0,
     };
     const stranger = design.inputs.find(({ name, width }) => session.history!.slots.get(name)?.width !== width);
     if (stranger) throw new Adrift(`the netlist's input ${stranger.name} is not one of the simulator's`);
-    this.prover = typeof simulated === 'string' ? simulated : new Prover(simulated, this.rules);
+    const assumptions = this.rules.assumptions.filter((_, i) => !kept[i].rule.derived);
+    this.prover = typeof simulated === 'string' ? simulated : new Prover(simulated, { ...this.rules, assumptions });
     this.replica = new Replica(design, session.history!.slots);
     this.seed = session.seed;
     this.reset = mayReset && session.reset ? () => session.applyReset() : undefined;

@@ -1,55 +1,95 @@
 import { readSlot, writeSlot, type Slot } from '../../bridges/simulation.ts';
 import { evaluate } from '../logic/evaluate.ts';
-import { Layout, loadSlot, Program } from '../logic/program.ts';
+import { Layout, loadSlot, Program, type Limbs } from '../logic/program.ts';
 import type { Term } from '../logic/term.ts';
+import { chainsOf } from '../temporal/flag-chains.ts';
 import type { MachineRegister } from '../temporal/machine.ts';
-import type { Session } from './session.ts';
 
-/** The registers of some machines at run time. Its programs know the simulator's memory as `m`. */
+/** A running design or a recorded one: where each of its signals lies in memory. */
+export interface Host {
+  slotOf(variable: Term): Slot;
+}
+
+interface Home {
+  readonly state: Int32Array;
+  readonly slot: Slot;
+}
+
+const homesByHost = new WeakMap<Host, Map<Term, Home>>();
+
+/**
+ * The registers of some machines at run time. It steps only its own, but reads those of every bank
+ * of its host. Its programs know the host's memory as `m`.
+ */
 export class MachineBank {
-  private readonly slots = new Map<Term, Slot>();
+  readonly registers: readonly MachineRegister[];
+  private readonly homes: Map<Term, Home>;
   private readonly state: Int32Array;
+  private readonly steps: (readonly [Slot, Term])[];
 
   constructor(
-    private readonly session: Session,
-    readonly registers: readonly MachineRegister[],
+    private readonly host: Host,
+    registers: readonly MachineRegister[],
   ) {
+    this.registers = [...new Set(registers)];
+    this.homes = homesByHost.get(host) ?? homesByHost.set(host, new Map()).get(host)!;
     const layout = new Layout();
-    for (const { current } of registers) this.slots.set(current, layout.allocate(current.width));
-    this.state = new Int32Array(layout.words);
-    // Before the first sample, each signal is taken to have had its present value. Operands come first in the list.
-    for (const { current, next, init, history } of registers) {
-      writeSlot(this.state, this.slots.get(current)!, history ? this.evaluate(next, session.kernel.view) : init);
+    const slots = new Map<Term, Slot>();
+    this.steps = chainsOf(this.registers).map(({ members, word, next }) => {
+      const slot = slots.set(word, layout.allocate(word.width)).get(word)!;
+      for (const [shift, member] of members.entries()) slots.set(member, { word: slot.word, shift, width: 1 });
+      return [slot, next];
+    });
+    for (const { current, next } of this.registers) {
+      if (!slots.has(current))
+        this.steps.push([slots.set(current, layout.allocate(current.width)).get(current)!, next]);
     }
+    this.state = new Int32Array(layout.words);
+    for (const [variable, slot] of slots) this.homes.set(variable, { state: this.state, slot });
+  }
+
+  /** Before the first sample, each signal is taken to have had the value that it has in `memory`. */
+  start(memory: Int32Array): void {
+    for (const { current, init, history } of this.registers) if (!history) this.write(current, init);
+    for (const { current, first, next, history } of this.registers)
+      if (history) this.write(current, this.evaluate(first ?? next, memory));
   }
 
   has(variable: Term): boolean {
-    return this.slots.has(variable);
+    return this.homes.has(variable);
   }
 
   /** The value of a register, or of a signal in `memory`. */
   read(variable: Term, memory: Int32Array): bigint {
-    const slot = this.slots.get(variable);
-    return slot ? readSlot(this.state, slot) : readSlot(memory, this.session.slotOf(variable));
+    const home = this.homes.get(variable);
+    return home ? readSlot(home.state, home.slot) : readSlot(memory, this.host.slotOf(variable));
+  }
+
+  write(register: Term, value: bigint): void {
+    const { state, slot } = this.homes.get(register)!;
+    if (slot.width > 1) writeSlot(state, slot, value);
+    else state[slot.word] = (state[slot.word] & ~(1 << slot.shift)) | (Number(value) << slot.shift);
   }
 
   evaluate(term: Term, memory: Int32Array): bigint {
     return evaluate(term, (variable) => this.read(variable, memory));
   }
 
-  program(): Program {
-    const program: Program = new Program({
-      load: (variable) =>
-        this.has(variable) ? loadSlot('r', this.slots.get(variable)!) : loadSlot('m', this.session.slotOf(variable)),
-    });
+  /** `own` may load some variables from elsewhere. */
+  program(own?: (variable: Term) => Limbs | undefined): Program {
+    const arrays = new Map([[this.state, 'r']]);
+    const load = (variable: Term): Limbs => {
+      const home = this.homes.get(variable);
+      if (!home) return loadSlot('m', this.host.slotOf(variable));
+      if (!arrays.has(home.state)) arrays.set(home.state, program.capture(home.state));
+      return loadSlot(arrays.get(home.state)!, home.slot);
+    };
+    const program: Program = new Program({ load: (variable) => own?.(variable) ?? load(variable) });
     program.capture(this.state, 'r');
     return program;
   }
 
   emitStep(program: Program): void {
-    program.store(
-      'r',
-      this.registers.map(({ current, next }) => [this.slots.get(current)!, next]),
-    );
+    program.store('r', this.steps);
   }
 }

@@ -1,114 +1,106 @@
 import { Diagnostic, didYouMean, Failure } from '../../bridges/host/diagnostic.ts';
 import { formatLocation } from '../../bridges/host/location.ts';
-import { explainMissing } from '../kernel/hierarchy.ts';
 import type { Sampler } from '../kernel/kernel.ts';
+import { Owner, runAs } from '../kernel/owner.ts';
 import type { LiveSignal } from '../kernel/signal.ts';
-import * as t from '../logic/operators.ts';
-import type { Term } from '../logic/term.ts';
+import type { ClockEvent } from '../logic/property.ts';
+import { signalOf } from '../logic/signal-variables.ts';
 import { underline } from '../sv/source.ts';
-import type { Binding, BoundRule } from './binding.ts';
-import type { Port } from './contract.ts';
-import { MachineBank } from './machine-bank.ts';
-import { RecentSamples } from './recent-samples.ts';
+import type { Binding } from './binding.ts';
+import type { MachineBank } from './machine-bank.ts';
+import type { BoundRule } from './rule-compiler.ts';
+import { RuleRunner, type Broken } from './rule-runner.ts';
 import type { Session } from './session.ts';
 
+/** A role of a contract, or all the statements of one kind. */
 export interface BoundRole {
   readonly name: string;
   /** By the contract's names for them. */
   readonly drives: ReadonlyMap<string, LiveSignal>;
   readonly rules: readonly BoundRule[];
+  /** Who is at fault when one of the rules is broken inside an instance. */
+  readonly culprit?: string;
 }
 
-/** Checks every rule of one contract at one place, just before each rising edge. */
+/** Checks rules at one place, just before each edge of one clock. */
 export class Monitor implements Sampler {
   readonly label: string;
+  readonly runner: RuleRunner;
   readonly bank: MachineBank;
-  private readonly roles = new Map<string, BoundRole>();
-  private readonly rules: readonly BoundRule[];
-  private readonly recent: RecentSamples;
-  private readonly check: (memory: Int32Array, cycle: number) => number;
 
+  /** With no `clock`, it is the rising edge of the design's. */
   constructor(
-    private readonly session: Session,
-    readonly port: Port,
+    readonly session: Session,
     readonly binding: Binding,
+    readonly roles: readonly BoundRole[],
+    readonly clock?: ClockEvent,
   ) {
+    const { kernel } = session;
     this.label = binding.label || session.handles.top;
-    for (const [name, { drives, rules }] of port.contract.roles) {
-      this.roles.set(name, {
-        name,
-        drives: new Map([...drives].map(([signal, width]) => [signal, this.bind(signal, width)])),
-        rules: [...rules].map(([rule, source]) => binding.rule(`${name}.${rule}`, source, 'check')),
-      });
-    }
-    const rules = (this.rules = [...this.roles.values()].flatMap((role) => role.rules));
-    this.bank = new MachineBank(
+    const first = kernel.cycle;
+    this.runner = new RuleRunner(
       session,
-      rules.flatMap(({ registers }) => registers),
+      roles.flatMap(({ rules }) => rules),
+      {
+        heading: clock ? 'edge' : 'cycle',
+        stamp: (back) => String((clock ? 0 : first) + this.runner.samples - back),
+        onBroken: (broken, memory) => this.fail(broken, memory),
+      },
     );
-    this.recent = new RecentSamples(
-      rules.flatMap(({ signals }) => [...signals.values()]),
-      session.kernel.cycle + 1,
-    );
-
-    const program = this.bank.program();
-    this.recent.emitRecord(program);
-    const [broken] = program.value(t.any(rules.map(({ fires, disabled }) => t.and(fires, t.not(disabled)))));
-    program.statement(`if (${broken}) return 1;`);
-    this.bank.emitStep(program);
-    this.check = program.compile('m', 'cycle');
+    this.bank = this.runner.bank;
+    this.runner.start(kernel.view);
+    session.monitors.push(this);
+    // It has an owner of its own, so that it outlives a task that started it.
+    if (clock) runAs(new Owner(this.label), () => this.follow(clock)).catch((error: unknown) => kernel.fail(error));
+    else kernel.samplers.push(this);
   }
 
   role(name: string): BoundRole {
-    const role = this.roles.get(name);
+    const roles = this.roles.filter((role) => !role.name.startsWith('#'));
+    const [role, names] = [roles.find((each) => each.name === name), roles.map((each) => each.name)];
     if (role) return role;
-    throw new Diagnostic(
-      `the contract has no role '${name}'${didYouMean(String(name), this.roles.keys())}`,
-      undefined,
-      [`its roles are ${[...this.roles.keys()].join(', ')}`],
-    );
+    throw new Diagnostic(`the contract has no role '${name}'${didYouMean(String(name), names)}`, undefined, [
+      `its roles are ${names.join(', ')}`,
+    ]);
   }
 
   sample(memory: Int32Array): void {
-    if (this.check(memory, this.session.kernel.cycle) !== 0) throw this.failure(memory);
+    this.runner.step(memory);
   }
 
-  /** The recent values of the signals that these rules read. */
-  table(rules: readonly BoundRule[]): string[] {
-    const span = Math.max(...rules.map(({ registers }) => registers.filter(({ history }) => !history).length + 2));
-    return this.recent.table(
-      new Map(rules.flatMap(({ signals }) => [...signals])),
-      this.session.kernel.cycle,
-      Math.max(3, Math.min(span, 12)),
+  /** Fails if a strong obligation is open. One that the test's own generator owes is no fault of the design. */
+  finish(): void {
+    const played = new Set([...this.session.players].flatMap(({ role }) => role.rules));
+    const open = this.runner.rules.filter((rule) => !played.has(rule) && this.runner.isOpen(rule));
+    const lines = open.flatMap((rule) =>
+      this.describe(rule, [
+        ...underline(rule.source.text, []),
+        'the test ended while a strong obligation was still open',
+      ]),
     );
+    if (open.length > 0) throw new Failure([...lines, ...this.runner.table(open)].join('\n'));
   }
 
-  private bind(name: string, width: number): LiveSignal {
-    const { handles } = this.session;
-    const { scope, prefix } = this.binding;
-    const declaration = scope.children.get(prefix + name)?.declaration;
-    if (declaration?.kind !== 'signal')
-      throw new Diagnostic(explainMissing(handles.top, scope, [prefix + name]), this.port.location);
-    if (declaration.width === width) return handles.signal(declaration);
-    throw new Diagnostic(
-      `the contract gives ${name} a width of ${width}, but ${declaration.path} has a width of ${declaration.width}`,
-      this.port.location,
-    );
+  private async follow({ edge, signal, gate }: ClockEvent): Promise<void> {
+    const { kernel, handles } = this.session;
+    const clock = handles.named(signalOf(signal).path);
+    for (;;) {
+      await (edge === 'posedge' ? clock.rise() : edge === 'negedge' ? clock.fall() : clock.change());
+      if (this.bank.evaluate(gate, kernel.view) === 1n) this.sample(kernel.view);
+    }
   }
 
-  private failure(memory: Int32Array): Failure {
-    const isTrue = (term: Term): boolean => this.bank.evaluate(term, memory) === 1n;
-    const broken = this.rules.filter(({ fires, disabled }) => isTrue(fires) && !isTrue(disabled));
-    const lines = broken.flatMap(({ name, source, obligations }) => {
-      const unmet = obligations.filter(({ active, met }) => isTrue(active) && !isTrue(met));
-      const spans = unmet.flatMap(({ conjuncts }) =>
-        conjuncts.flatMap(({ holds, span }) => (span && !isTrue(holds) ? [span] : [])),
-      );
-      return [
-        `${this.label} broke rule ${name}    ${formatLocation(source.location)}`,
-        ...underline(source.text, spans).map((line) => `  ${line}`),
-      ];
-    });
-    return new Failure([...lines, ...this.table(broken)].join('\n'));
+  private describe(rule: BoundRule, lines: readonly string[]): string[] {
+    const { culprit } = this.roles.find(({ rules }) => rules.includes(rule))!;
+    const blame = culprit && this.binding.scope.segments.length > 0 ? [`at fault: ${culprit}`] : [];
+    return [
+      `${this.label} broke rule ${rule.name}    ${formatLocation(rule.source.location)}`,
+      ...[...lines, ...blame].map((line) => `  ${line}`),
+    ];
+  }
+
+  private fail(broken: readonly Broken[], memory: Int32Array): never {
+    const lines = broken.flatMap((each) => this.describe(each.rule, this.runner.explain(each, memory)));
+    throw new Failure([...lines, ...this.runner.table(broken.map(({ rule }) => rule))].join('\n'));
   }
 }

@@ -12,7 +12,7 @@ import { contextOf, emitDraw } from '../random/generator.ts';
 import { Tally } from '../random/sampling.ts';
 import { streamOf } from '../random/stream.ts';
 import { resolveBias, type Bias } from './bias.ts';
-import { contradiction, deadEndFailure, rulesFailure } from './dead-end.ts';
+import { contradiction, deadEndFailure, rulesFailure } from './dead-ends/report.ts';
 import type { BoundRole, Monitor } from './monitor.ts';
 import type { Session } from './session.ts';
 

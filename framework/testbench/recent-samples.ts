@@ -1,57 +1,70 @@
-import { readSlot, wordsOf } from '../../bridges/simulation.ts';
-import type { LiveSignal } from '../kernel/signal.ts';
-import type { Program } from '../logic/program.ts';
+import { readSlot, type Slot } from '../../bridges/simulation.ts';
+import { evaluate } from '../logic/evaluate.ts';
+import { Layout, type Program } from '../logic/program.ts';
+import type { Operand } from '../logic/property.ts';
+import { support, type Term } from '../logic/term.ts';
 
-const KEPT = 16;
-
-/** The last few cycles of some signals, for the table in a failure. */
+/** The last few samples of some signals, to explain a failure. */
 export class RecentSamples {
-  private readonly words: number[];
+  /** How many samples it keeps: a power of 2. */
+  readonly capacity: number;
+  private readonly slots = new Map<Term, Slot>();
+  private readonly words: number;
   private readonly ring: Int32Array;
 
-  /** `first` is the cycle of the first sample. */
-  constructor(
-    signals: Iterable<LiveSignal>,
-    private readonly first: number,
-  ) {
-    const words = [...signals].flatMap(({ slot }) =>
-      Array.from({ length: wordsOf(slot.width) }, (_, i) => slot.word + i),
-    );
-    this.words = [...new Set(words)].sort((a, b) => a - b);
-    this.ring = new Int32Array(KEPT * this.words.length);
+  constructor(signals: readonly Operand[], least: number) {
+    const layout = new Layout();
+    for (const variable of support(signals.flatMap(({ term, unknown }) => (unknown ? [term, unknown] : [term]))))
+      this.slots.set(variable, layout.allocate(variable.width));
+    this.capacity = 2 ** Math.ceil(Math.log2(Math.max(16, least)));
+    this.words = layout.words;
+    this.ring = new Int32Array(this.capacity * this.words);
   }
 
-  /** For a program with the parameters `m` and `cycle`. */
+  /** For a program whose parameter `n` is the number of the sample. */
   emitRecord(program: Program): void {
     const ring = program.capture(this.ring);
-    const row = program.define(`(cycle & ${KEPT - 1}) * ${this.words.length}`);
-    for (const [i, word] of this.words.entries()) program.statement(`${ring}[${row} + ${i}] = m[${word}];`);
+    const row = program.define(`(n & ${this.capacity - 1}) * ${this.words}`);
+    for (const [variable, { word }] of this.slots)
+      for (const [i, limb] of program.value(variable).entries())
+        program.statement(`${ring}[${row} + ${word + i}] = ${limb};`);
   }
 
-  /** Lines of a table of up to `length` cycles that ends at `last`. */
-  table(signals: ReadonlyMap<string, LiveSignal>, last: number, length: number): string[] {
-    const cycles = Array.from({ length: Math.min(length, KEPT) }, (_, i) => last - i)
-      .filter((cycle) => cycle >= this.first)
-      .reverse();
-    const rows = [
-      ['cycle', ...cycles.map(String)],
-      ...[...signals].map(([name, signal]) => [
-        name,
-        ...cycles.map((cycle) => {
-          const word = (cycle % KEPT) * this.words.length + this.words.indexOf(signal.slot.word);
-          return formatValue(readSlot(this.ring, { ...signal.slot, word }), signal);
-        }),
-      ]),
-    ];
-    if (cycles.length === 0 || signals.size === 0) return [];
-    const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
-    return rows.map((row) =>
-      row.map((cell, column) => (column === 0 ? cell.padEnd(widths[0]) : cell.padStart(widths[column] + 3))).join(''),
-    );
+  /** Nothing for a variable that it does not keep. */
+  read(variable: Term, sample: number): bigint | undefined {
+    const slot = this.slots.get(variable);
+    return slot && readSlot(this.ring, { ...slot, word: slot.word + (sample % this.capacity) * this.words });
   }
+
+  /** Lines of a table with a column for each sample. `header` names the row and then the columns. */
+  table(signals: ReadonlyMap<string, Operand>, samples: readonly number[], header: readonly string[]): string[] {
+    if (samples.length === 0 || signals.size === 0) return [];
+    const cell = (operand: Operand, sample: number): string =>
+      formatOperand(operand, (term) => evaluate(term, (variable) => this.read(variable, sample) ?? 0n));
+    return aligned([header, ...[...signals].map(([name, operand]) => [name, ...samples.map((n) => cell(operand, n))])]);
+  }
+}
+
+export function aligned(rows: readonly (readonly string[])[]): string[] {
+  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
+  return rows.map((row) =>
+    row.map((cell, column) => (column === 0 ? cell.padEnd(widths[0]) : cell.padStart(widths[column] + 3))).join(''),
+  );
 }
 
 export function formatValue(value: bigint, { width, signed }: { width: number; signed?: boolean }): string {
   if (signed) return String(BigInt.asIntN(width, value));
   return width < 8 ? String(value) : `0x${value.toString(16)}`;
+}
+
+export function formatOperand({ term, unknown, signed }: Operand, valueOf: (term: Term) => bigint): string {
+  const [value, mask, { width }] = [valueOf(term), unknown ? valueOf(unknown) : 0n, term];
+  if (mask === 0n) return formatValue(value, { width, signed });
+  if (BigInt.asIntN(width, mask) === -1n) return 'x';
+  const step = width < 8 ? 1 : 4;
+  const digits = Array.from({ length: Math.ceil(width / step) }, (_, i) => {
+    const digit = (bits: bigint): bigint => BigInt.asUintN(step, bits >> BigInt(i * step));
+    return digit(mask) === 0n ? digit(value).toString(16) : 'x';
+  });
+  return `${step === 1 ? "'b" : "'h"}${digits.reverse().join('')}`;
 }

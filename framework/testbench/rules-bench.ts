@@ -1,40 +1,59 @@
 import { checkKeys, Diagnostic, show } from '../../bridges/host/diagnostic.ts';
 import type { Coverage } from '../coverage/covergroup.ts';
+import type { Scope } from '../kernel/scope.ts';
 import type { ParsedRule } from '../sv/rule.ts';
+import { monitorStatements, statementsOf, type Properties } from './assertions.ts';
 import { Binding } from './binding.ts';
+import { Cast, type Part } from './cast.ts';
 import { Port } from './contract.ts';
 import { CoverSampler } from './cover-sampler.ts';
-import { Monitor } from './monitor.ts';
-import { RolePlayer, stimulusOptions, type StimulusOptions } from './player.ts';
+import { instancesOf } from './instances.ts';
+import { Monitor, type BoundRole } from './monitor.ts';
+import { stimulusOptions, type StimulusOptions } from './player.ts';
+import { printSummary, summaryOf, type RuleSummary } from './rule-summary.ts';
 import { SimulationBench } from './simulation-bench.ts';
 
-export type PlayOptions = StimulusOptions;
+export interface PlayOptions extends StimulusOptions {
+  /**
+   * Keeps to inputs after which the rules can go on being kept, whatever the design does within its own rules.
+   * `'weak'` drops only those after which they cannot, even with the design's help. Off by default, since it can hide bugs.
+   */
+  readonly avoidDeadEnds?: boolean | 'weak';
+}
+
+export interface AssertOptions {
+  /** Where the names are looked up; the top by default. */
+  readonly scope?: Scope;
+}
+
+export interface AssumeOptions extends AssertOptions, PlayOptions {
+  /** Inputs to drive with random values that keep the assumptions. The other options of `tb.play` need it. */
+  readonly drives?: readonly string[];
+}
 
 export interface Player {
+  /** What `avoidDeadEnds` added to the role's rules. */
+  readonly added: readonly string[];
   /** Stops driving. The signals keep their values, the test may write them again, and the rules are still checked. */
   stop(): void;
 }
 
+const playOptions = [...stimulusOptions, 'avoidDeadEnds'];
+
 /** The part of `Testbench` that plays and checks rules. */
 export class RulesBench extends SimulationBench {
+  readonly #cast = new Cast(this.session);
+  readonly #ports = new Map<Monitor, Port>();
+  #finishing = false;
+
   /**
    * Drives a role's signals with legal random values from the next rising edge on, and checks all the contract's rules.
    * @example tb.play(stream.at(tb.dut, 'in_'), 'source', { bias: { valid: 0.9 } })
    */
   play<Role extends string>(port: Port<Role>, role: NoInfer<Role>, options: PlayOptions = {}): Player {
-    checkKeys('tb.play', options, stimulusOptions);
-    const session = this.clocked('tb.play');
+    checkKeys('tb.play', options, playOptions);
     const monitor = this.monitor('tb.play', port);
-    const player = new RolePlayer(session, monitor, monitor.role(role), options);
-    session.players.add(player);
-    session.kernel.addDriver(player);
-    return {
-      stop() {
-        if (!session.players.delete(player)) return;
-        session.kernel.removeDriver(player);
-        player.release();
-      },
-    };
+    return this.#play(monitor, monitor.role(role), options);
   }
 
   /**
@@ -45,29 +64,126 @@ export class RulesBench extends SimulationBench {
     this.monitor('tb.watch', port);
   }
 
+  /**
+   * Checks properties from the next clock edge on. A file's `assume` statements are checked too, and its covers counted.
+   * @example tb.assert(sv`req |-> ##[1:4] ack`)
+   * @example tb.assert('fifo_props.sv', { scope: tb.dut.u_fifo })
+   */
+  assert(properties: Properties, options: AssertOptions = {}): void {
+    checkKeys('tb.assert', options, ['scope']);
+    this.#state('assert', properties, options.scope);
+  }
+
+  /**
+   * At the top, every played role keeps the properties, and `tb.closeCoverage` may rely on them. Inside an
+   * instance they are what the logic around it must keep. Either way they are checked.
+   * @example tb.assume(sv`in_valid |-> in_data != 0`)
+   * @example tb.assume('arbiter_props.sv', { drives: ['req', 'lock'] })
+   */
+  assume(properties: Properties, options: AssumeOptions = {}): void {
+    checkKeys('tb.assume', options, ['scope', 'drives', ...playOptions]);
+    const { scope, drives, ...rest } = options;
+    if (drives === undefined ? Object.keys(rest).length > 0 : !Array.isArray(drives) || drives.length === 0)
+      throw new Diagnostic(
+        `tb.assume needs a list of the inputs to drive, as in { drives: ['req'] }, not ${show(drives)}`,
+      );
+    const monitors = this.#state('assume', properties, scope);
+    const atTop = monitors.filter(
+      (each) => each.binding.scope.segments.length === 0 && each.role('assume').rules.length > 0,
+    );
+    const [stray] = atTop.filter(({ clock }) => clock).flatMap((each) => each.role('assume').rules);
+    if (stray)
+      throw stray.source.error(
+        `${stray.name} is not on the rising edge of the design's clock, so it can only be checked; use tb.assert`,
+      );
+    this.#cast.assume(atTop.flatMap((each) => each.role('assume').rules));
+    if (!drives) return;
+    const [monitor] = atTop;
+    if (!monitor) throw new Diagnostic('tb.assume can drive only the inputs of the top module');
+    const signals = new Map(drives.map((name) => [name, monitor.binding.signal(name, undefined, undefined)]));
+    this.#play(monitor, { name: 'assume', drives: signals, rules: [] }, rest);
+  }
+
+  /**
+   * Every instance of a module, at any depth. It throws if there is none.
+   * @example for (const fifo of tb.instances('fifo')) tb.watch(stream.at(fifo, 'in_'));
+   */
+  instances(module: string): Scope[] {
+    const { handles, setup } = this.live();
+    return instancesOf(module, setup.sources, handles.root).map((place) => handles.scope(place));
+  }
+
+  /** Every rule that is being checked, and whether it has been exercised so far. */
+  summary(): RuleSummary[] {
+    return this.session.monitors.flatMap(summaryOf);
+  }
+
   /** @internal */
   protected monitor(caller: string, port: Port): Monitor {
     if (!(port instanceof Port))
       throw new Diagnostic(`${caller} takes a contract at a place, as in stream.at(tb.dut, 'in_'), not ${show(port)}`);
     const session = this.clocked(caller);
-    const scope = session.handles.placeOf(port.scope);
-    const known = session.monitors.find(
-      ({ port: other, binding }) =>
-        other.contract === port.contract && other.prefix === port.prefix && binding.scope === scope,
+    const { contract, prefix, location } = port;
+    const binding = new Binding(session, session.handles.placeOf(port.scope), prefix);
+    for (const [known, other] of this.#ports)
+      if (other.contract === contract && other.prefix === prefix && known.binding.scope === binding.scope) return known;
+
+    const driven = new Map(
+      [...contract.roles].map(([role, { drives }]) => [
+        role,
+        new Map([...drives].map(([name, width]) => [name, binding.signal(name, width, location)])),
+      ]),
     );
-    if (known) return known;
-    const monitor = new Monitor(session, port, new Binding(session, scope, port.prefix));
-    if (port.contract.cover.size > 0) this.count(monitor.binding, port.contract.cover);
-    session.monitors.push(monitor);
-    session.kernel.samplers.push(monitor);
+    const roles = [...binding.contractCompiler(contract).roles()].map(([name, rules]): BoundRole => {
+      const drives = driven.get(name) ?? new Map<string, never>();
+      const paths = [...drives.values()].map(({ path }) => path).join(', ');
+      return { name, drives, rules, culprit: paths && `the ${name} side, which drives ${paths}` };
+    });
+    if (contract.cover.size > 0)
+      new CoverSampler(session, binding.label, binding.contractCompiler(contract), contract.cover).attach();
+    const monitor = new Monitor(session, binding, roles);
+    this.#ports.set(monitor, port);
+    this.#finishLater();
     return monitor;
   }
 
   /** @internal */
   protected count(binding: Binding, points: ReadonlyMap<string, ParsedRule>): Coverage {
-    const sampler = new CoverSampler(this.session, binding, points);
-    this.session.covers.push(sampler);
-    this.session.kernel.samplers.push(sampler);
-    return sampler.coverage;
+    return new CoverSampler(this.session, binding.label, binding.compiler(), points).attach();
+  }
+
+  #play(monitor: Monitor, role: BoundRole, { avoidDeadEnds = false, ...options }: PlayOptions): Player {
+    if (typeof avoidDeadEnds !== 'boolean' && avoidDeadEnds !== 'weak')
+      throw new Diagnostic(`avoidDeadEnds must be true, false or 'weak', not ${show(avoidDeadEnds)}`);
+    const cast = this.#cast;
+    const part: Part = {
+      monitor,
+      role,
+      options,
+      avoid: avoidDeadEnds === true ? 'strong' : avoidDeadEnds || undefined,
+    };
+    cast.add(part);
+    return {
+      get added() {
+        return cast.addedTo(part);
+      },
+      stop: () => cast.remove(part),
+    };
+  }
+
+  #state(kind: 'assert' | 'assume', properties: Properties, scope: Scope = this.dut): Monitor[] {
+    const session = this.live();
+    this.#finishLater();
+    return monitorStatements(session, session.handles.placeOf(scope), statementsOf(properties, kind));
+  }
+
+  #finishLater(): void {
+    const { finishers, monitors } = this.session;
+    if (this.#finishing) return;
+    this.#finishing = true;
+    finishers.push(() => {
+      for (const monitor of monitors) monitor.finish();
+      for (const monitor of monitors) printSummary(monitor);
+    });
   }
 }

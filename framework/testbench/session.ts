@@ -15,6 +15,7 @@ import type { Monitor } from './monitor.ts';
 import type { RolePlayer } from './player.ts';
 import { PortHistory } from './port-history.ts';
 import type { Setup } from './setup.ts';
+import type { BoundRule } from './rule-compiler.ts';
 import type { SimulatorName } from './simulators.ts';
 
 interface Reset {
@@ -39,6 +40,8 @@ export class Session {
   readonly monitors: Monitor[] = [];
   readonly covers: CoverSampler[] = [];
   readonly players = new Set<RolePlayer>();
+  /** What `tb.assume` has said of the top module. */
+  readonly assumed: BoundRule[] = [];
   /** Run once the body has returned. Each may throw a Failure. */
   readonly finishers: (() => void)[] = [];
   private readonly names = new Map<string, number>();

@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { sv } from 'seamark';
 import { evaluate } from '../../framework/logic/evaluate.ts';
 import { ExpressionLowering } from '../../framework/sv/lower-expression.ts';
-import { parseProperty } from '../../framework/sv/parse-property.ts';
+import { parseAssertions } from '../../framework/sv/parse-assertions.ts';
 import { alone } from '../../framework/sv/typed.ts';
 import { dice } from '../support/dice.ts';
 import { lower, namesOf } from '../support/names.ts';
@@ -62,7 +62,9 @@ function randomText(d, depth) {
 
 function bitsOf(text, values) {
   const source = { text, location: undefined };
-  const { bits, x } = alone(new ExpressionLowering(source, namesOf(signals)).typed(parseProperty(source)));
+  const { bits, x } = alone(
+    new ExpressionLowering(source, namesOf(signals)).typed(parseAssertions(source)[0].property.body),
+  );
   const [value, unknown] = [bits, x].map((term) =>
     evaluate(term, ({ name }) => values[name])
       .toString(2)
@@ -137,7 +139,7 @@ describe('sv expressions', () => {
   for (const [rule, message] of [
     [sv`a &&`, /expressions.test.ts:\d+: syntax error: expected an expression, but the text ends/],
     [sv`a = 1`, /found '='; to compare, write '=='\n {2}a = 1\n {4}\^$/],
-    [sv`a |-> s_eventually b`, /'s_eventually' is not supported/],
+    [sv`a |-> accept_on (n) b`, /'accept_on' is not supported/],
     [sv`$stabel(a)`, /\$stabel is not supported; did you mean '\$stable'/],
     [sv`a[9]`, /outside the range \[7:0\]/],
     [sv`a[0:3]`, /runs against the range/],

@@ -121,6 +121,7 @@ onEachSimulator('contracts', (simulator) => {
   u_fifo.in_ broke rule source.holds    examples/fifo/stream.ts:5
     valid && !ready |=> valid && $stable(data)
                                  ^^^^^^^^^^^^^
+    at fault: the source side, which drives u_fifo.in_valid, u_fifo.in_data
   cycle     8     9    10
   valid     1     1     1
   ready     1     0     0

@@ -7,9 +7,9 @@ import type { Names } from '../../logic/property.ts';
 import { variableOf } from '../../logic/signal-variables.ts';
 import type { Term } from '../../logic/term.ts';
 import type { Netlist } from '../../netlist/netlist.ts';
-import { lowerProperty } from '../../sv/lower-property.ts';
-import { parseProperty } from '../../sv/parse-property.ts';
+import { parseText } from '../../sv/rule.ts';
 import { checkMachine, coverMachine, type Machine, type MachineRegister } from '../../temporal/machine.ts';
+import { refusing } from '../../temporal/refusal.ts';
 
 export interface Request {
   readonly top: string;
@@ -58,9 +58,10 @@ export function poseProblem(netlist: Netlist, request: Request): ReachProblem {
   const compile = (option: string, text: string, make: typeof coverMachine): Machine & { disabled: Term } => {
     const source = { text, location: { file: `--${option}` } };
     const used = new Set<Term>();
-    const property = lowerProperty(parseProperty(source), source, namesOf(netlist, request.top, used));
+    const rule = parseText(source);
+    const property = rule.lower(namesOf(netlist, request.top, used));
     const disabled = resetInput && used.has(resetInput) ? t.FALSE : inReset;
-    const machine = make(property, `${option} ${registers.length}`, disabled);
+    const machine = refusing('it', rule, () => make(property, `${option} ${registers.length}`, disabled));
     registers.push(...machine.registers);
     return { ...machine, disabled };
   };

@@ -21,6 +21,8 @@ interface Declared {
   /** From the top module down, as in `['gen', '3', 'u', 'q']` for `gen[3].u.q`. */
   readonly segments: readonly string[];
   readonly path: string;
+  /** Whether its name may be written in any case, as in VHDL. It is then in lower case here. */
+  readonly caseless?: boolean;
 }
 
 /** `[left:right]`, as declared. */
@@ -121,7 +123,7 @@ export interface Simulation {
   readonly memory: Int32Array;
   readonly writes: Int32Array;
   /** Why what is not `writable` may not be written, where that is a limit of the simulator. */
-  readonly writeLimit?: string;
+  readonly writeLimit?: string | undefined;
   locate(signal: SignalDeclaration | RealDeclaration): Slot;
   /** On a simulator with four states: a slot with 1 in each bit that is X or Z. */
   locateUnknown?(signal: SignalDeclaration): Slot;
@@ -137,10 +139,11 @@ export interface Simulation {
   remembers(what: SignalDeclaration | ArrayDeclaration): boolean;
   /** The slot of a word of an array, which need not be kept up to date. */
   locateWord(array: ArrayDeclaration, index: number): Slot;
-  /** Brings a whole array up to date, and returns how many words after each word its X and Z bits lie. */
-  fetch?(array: ArrayDeclaration): number;
-  /** Set where the HDL can have delays: the time of its next event, or `limit` if that is sooner. Settle there next. */
-  nextEvent?: ((limit: number) => number) | undefined;
+  /** Brings these words of an array up to date, and returns how many words after each word its X and Z bits lie. */
+  fetch?(array: ArrayDeclaration, first: number, count: number): number;
+  /** Set where the HDL can have delays: the time of its next event, or `limit` if that is sooner. Settle there next.
+   * `watched` says that `remember` comes between. */
+  nextEvent?: ((limit: number, watched: boolean) => number) | undefined;
   /** At `time`, applies `writes[from..to)` together and lets the design settle. Throws when the HDL stops. */
   settle(time: number, from: number, to: number): void;
   /** Names the clock that `cycle` drives. */
@@ -148,7 +151,7 @@ export interface Simulation {
   /** Raises the clock at `time`, then applies `writes[0..to)`, lowers the clock, and runs up to the next rise. */
   cycle(time: number, to: number): void;
   /** Ends the simulation at `time`, and frees the simulator. `memory` and `writes` must not be touched afterwards. */
-  close(time: number): void;
+  close(time: number): void | Promise<unknown>;
 }
 
 /** The failure for `$error`, `$fatal`, `$finish` and their like. */

@@ -56,6 +56,7 @@ export interface Sources {
   readonly plusargs: readonly string[];
 }
 
+const UNITS = ['s', 'ms', 'us', 'ns', 'ps', 'fs'];
 const identifier = /^[A-Za-z_][\w$]*$/;
 const commentOrString = /\/\/.*|\/\*[^]*?\*\/|"(?:[^"\\\n]|\\.)*"/g;
 const LARGEST_MENTIONED_FILE = 64 << 20;
@@ -138,7 +139,13 @@ function toolOptions(
 /** -11 for `10ps`, and NaN for what is no unit of time. */
 export function exponentOf(unit: string): number {
   const match = /^\s*1(0{0,2})\s*([munpf]?s)\s*$/.exec(unit);
-  return match ? match[1].length - 3 * ['s', 'ms', 'us', 'ns', 'ps', 'fs'].indexOf(match[2]) : NaN;
+  return match ? match[1].length - 3 * UNITS.indexOf(match[2]) : NaN;
+}
+
+/** Such as `10ps`. */
+export function tickName(precision: number): string {
+  const unit = Math.ceil(-precision / 3);
+  return `${10 ** (precision + 3 * unit)}${UNITS[unit]}`;
 }
 
 function languageOf({ files }: FileList): Sources['language'] {

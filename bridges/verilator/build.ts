@@ -12,6 +12,8 @@ import { splitPath, type Declaration } from '../simulation.ts';
 import { checkVerilog, type Sources } from '../sources.ts';
 import { Staging } from '../staging.ts';
 import { addDrivers, inoutPorts } from '../verilog/inout-drivers.ts';
+import { defaultTimescale } from '../verilog/timing.ts';
+import { preprocess } from '../verilog/tokens.ts';
 import { compileModel, compilerInputs } from './compile.ts';
 import { DECLARATIONS_FORMAT, readDeclarations } from './declarations.ts';
 import { GeneratedCode } from './generated-code.ts';
@@ -49,18 +51,29 @@ export function* buildModel(sources: Sources, variant: Variant, at: Location | u
   const staging = new Staging(sources, 'when running');
   const flags = [
     ...verilatorFlags,
-    ...['--timescale', sources.timescale, '--top-module', sources.top],
+    ...['--top-module', sources.top],
     ...Object.entries(staging.parameters).map(([name, value]) => `-G${name}=${value}`),
     ...extra,
     ...staging.roots,
   ];
-  const key = [toolchain, compilerInputs(), DECLARATIONS_FORMAT, flags, sources.forceable, [...staging.files]];
+  const key = [
+    toolchain,
+    compilerInputs(),
+    DECLARATIONS_FORMAT,
+    flags,
+    sources.timescale,
+    sources.forceable,
+    [...staging.files],
+  ];
 
   return yield* cachedJob('verilator', [variant, key], function* (folder) {
     progress(`building ${sources.top} with Verilator${variant === 'lean' ? '' : ', with every signal visible'}`);
     const work = join(folder, 'work');
+    const timescale = defaultTimescale(preprocess(sources, ['VERILATOR', 'verilator']), sources.timescale);
     const verilate = function* (...args: string[]): Job<void> {
-      const [{ ok, output }] = yield [{ program: 'verilator', args: [...args, ...flags], cwd: work }];
+      const [{ ok, output }] = yield [
+        { program: 'verilator', args: [...args, '--timescale', timescale, ...flags], cwd: work },
+      ];
       if (!ok) throw explain(output, staging, at);
     };
     const generate = function* (...args: string[]): Job<GeneratedCode> {

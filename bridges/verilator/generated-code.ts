@@ -11,8 +11,11 @@ export class GeneratedCode {
   private readonly header: string;
 
   constructor(folder: string) {
-    for (const name of readdirSync(folder).filter((file) => file.endsWith('.cpp')))
-      (/__(Slow|Syms\w*)\.cpp$/.test(name) ? this.cold : this.hot).push(readFileSync(join(folder, name), 'utf8'));
+    for (const name of readdirSync(folder).filter((file) => file.endsWith('.cpp'))) {
+      const text = readFileSync(join(folder, name), 'utf8');
+      if (name.includes('__Syms')) this.cold.push(withAllArrays(text));
+      else (name.endsWith('__Slow.cpp') ? this.cold : this.hot).push(text);
+    }
     this.header = readFileSync(join(folder, 'Vtop___024root.h'), 'utf8');
   }
 
@@ -66,6 +69,11 @@ export class GeneratedCode {
       })
       .map(decodeName);
   }
+}
+
+/** Before 5.034, Verilator comments out the symbol of an array of several dimensions. Only its address is needed. */
+function withAllArrays(symbols: string): string {
+  return symbols.replace(/\/\/UNSUP +(.*varInsert\(.*VLVD_[\w|]+),.*/g, '$1,0);');
 }
 
 /** An HDL name or path from Verilator's spelling of it in C++. */

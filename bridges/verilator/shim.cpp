@@ -223,6 +223,7 @@ EXPORT int seamark_open(Control* control, double offset, const char* plusargs, i
 #if SEAMARK_FST
     if (*fst) {
         self.model->trace(&self.waves, 99);
+        self.waves.set_time_resolution(self.context.timeprecisionString());
         self.waves.open(fst);
     }
 #endif

@@ -24,6 +24,8 @@ export class Unit {
   readonly constants = new Map<string, Variable[]>();
   readonly variables = new Map<string, Variable[]>();
   readonly imports = new Set<string>();
+  /** All that it declares, the members of enums included. */
+  readonly names = new Set<string>();
 
   constructor(readonly first: Token | undefined) {}
 }
@@ -58,6 +60,7 @@ export function outline(tokens: readonly Token[]): Map<string, Unit> {
     if (take('enum')) {
       const base: TypeSyntax = peek() === '{' ? { kind: 'builtin', name: 'int', packed: [] } : type();
       const items = itemsOf(tokens, at);
+      for (const [name] of items) unit.names.add(name?.text);
       at = afterGroup(tokens, at);
       return { kind: 'enum', base, items, packed: dimensions() };
     }
@@ -88,8 +91,11 @@ export function outline(tokens: readonly Token[]): Map<string, Unit> {
     }
     return found;
   };
-  const add = (into: Map<string, Variable[]>, found: readonly Variable[]): void => {
-    for (const variable of found) into.set(variable.name, [...(into.get(variable.name) ?? []), variable]);
+  const add = (into: Map<string, Variable[]> | undefined, found: readonly Variable[]): void => {
+    for (const variable of found) {
+      unit.names.add(variable.name);
+      into?.set(variable.name, [...(into.get(variable.name) ?? []), variable]);
+    }
   };
 
   while (at < tokens.length) {
@@ -104,6 +110,7 @@ export function outline(tokens: readonly Token[]): Map<string, Unit> {
     } else if (take('import')) {
       for (const end = nextOf(tokens, at, [';']); at < end; at++) if (peek(1) === '::') unit.imports.add(peek());
     } else if (first === 'function' || first === 'task' || first === 'class') {
+      unit.names.add(tokens[nextOf(tokens, at, ['(', ';']) - 1].text);
       while (at < tokens.length && peek() !== `end${first}` && peek() !== 'endmodule') at++;
     } else if (take('typedef')) {
       const found = variables(type());
@@ -112,11 +119,8 @@ export function outline(tokens: readonly Token[]): Map<string, Unit> {
     } else if (take('parameter') || take('localparam')) {
       // A type parameter is known as a type, and as nothing more.
       if (take('type')) typeNames.add(peek());
-      else
-        add(
-          unit.constants,
-          variables(type()).filter(() => first === 'localparam' || unit.first?.text !== 'module'),
-        );
+      // Only the simulator knows what a module's parameter has been set to.
+      else add(first === 'localparam' || unit.first?.text !== 'module' ? unit.constants : undefined, variables(type()));
     } else if (qualifier.test(first) || startsType()) {
       while (qualifier.test(peek())) at++;
       add(unit.variables, variables(type()));

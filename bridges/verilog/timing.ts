@@ -1,5 +1,5 @@
 /** What the text says about time, for a tool that would pass over it in silence. */
-import { exponentOf } from '../sources.ts';
+import { exponentOf, tickName } from '../sources.ts';
 import type { Token } from './tokens.ts';
 
 const beforeDelay =
@@ -14,6 +14,15 @@ export function firstDelay(tokens: readonly Token[]): Token | undefined {
     const afterLabel = tokens[i - 2]?.text === ':' && /^(begin|end)$/.test(tokens[i - 3]?.text);
     return text === '#' && !inHeader && (beforeDelay.test(tokens[i - 1]?.text) || afterLabel);
   });
+}
+
+/**
+ * The default timescale for a simulator. It would count its default's precision even where every module has a
+ * coarser one of its own.
+ */
+export function defaultTimescale(tokens: readonly Token[], timescale: string): string {
+  const finest = finestPrecision(tokens, timescale);
+  return finest > exponentOf(timescale.split('/')[1]) ? `${tickName(finest)}/${tickName(finest)}` : timescale;
 }
 
 /** The finest precision of any module, as a power of ten. `timescale` holds until the text gives another. */

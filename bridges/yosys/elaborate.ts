@@ -6,9 +6,12 @@ import { cached } from '../host/cache.ts';
 import { Diagnostic } from '../host/diagnostic.ts';
 import type { Location } from '../host/location.ts';
 import { progress } from '../host/progress.ts';
+import { splitPath } from '../simulation.ts';
 import { checkVerilog, lineAt, withoutComments, type Sources } from '../sources.ts';
 import { Staging } from '../staging.ts';
+import { outline } from '../verilog/outline.ts';
 import { preprocess, type Token } from '../verilog/tokens.ts';
+import { missedImport, withQualifiedNames } from './imports.ts';
 import type { YosysModule } from './json.ts';
 import { withPrintedTasks } from './system-tasks.ts';
 
@@ -46,11 +49,19 @@ export function toolDependentLine(sources: Sources): Location | undefined {
   return undefined;
 }
 
-export async function elaborate(sources: Sources, view: View, at: Location | undefined): Promise<Elaborated> {
+export async function elaborate(
+  sources: Sources,
+  view: View,
+  at: Location | undefined,
+  forceable: readonly string[] = [],
+): Promise<Elaborated> {
   checkVerilog('Yosys', sources, at);
   const differs = toolDependentLine(sources) !== undefined;
+  const tokens = preprocess(sources, toolMacros[view]);
+  const units = tokens.some(({ text }) => text === 'import') ? outline(tokens) : undefined;
+  const qualified = (text: string): string => (units ? withQualifiedNames(text, units) : text);
   const staging = new Staging(sources, 'when building', (text) =>
-    withPrintedTasks(withPlainCases(view === 'synthesis' ? text : asSimulated(text))),
+    withPrintedTasks(withPlainCases(qualified(view === 'synthesis' ? text : asSimulated(text)))),
   );
   const files = new Map(staging.files);
   // An instance keeps the sign of each parameter, which `hierarchy -chparam` loses.
@@ -59,18 +70,22 @@ export async function elaborate(sources: Sources, view: View, at: Location | und
     .join(', ');
   files.set('seamark_top.sv', `module seamark_top; ${sources.top} ${settings && `#(${settings})`} dut(); endmodule\n`);
   const macros = differs ? toolMacros[view].map((name) => `-D${name}=1`) : [];
+  // A net that may be forced must not be merged with what drives it.
+  const buffers = forceable.map((path) => `insbuf w:*${splitPath(path).at(-1)!.replace(/\W/g, '?')}`);
   const script = [
     `read_verilog -sv -defer -pwires -nosynthesis -noblackbox ${[...macros, ...staging.roots].join(' ')} seamark_top.sv`,
     'hierarchy -simcheck -top seamark_top',
     'setattr -mod -unset top',
     'setattr -mod -set top 1 seamark_top/dut %M',
     'delete seamark_top',
+    ...buffers,
     'proc -norom',
     'setattr -unset keep_hierarchy',
     'setattr -mod -unset keep_hierarchy',
     'setattr -set keep 1 w:* w:$* %d',
     'flatten -wb',
     'delete t:$scopeinfo',
+    ...buffers,
     'memory_collect',
     'write_json netlist.json',
   ].join('; ');
@@ -79,6 +94,9 @@ export async function elaborate(sources: Sources, view: View, at: Location | und
     progress(`reading ${sources.top} with Yosys`);
     const { json, log } = await run(script, files);
     if (json === undefined) throw explain(log, staging, sources, at);
+    const missed = units && missedImport(log, units);
+    if (missed)
+      throw new Diagnostic(`Yosys cannot follow the import of ${missed} here; write it as package::${missed}`, at);
     writeFileSync(join(draft, 'netlist.json'), json);
   });
   const { modules } = JSON.parse(readFileSync(join(folder, 'netlist.json'), 'utf8')) as {
@@ -86,7 +104,7 @@ export async function elaborate(sources: Sources, view: View, at: Location | und
   };
   return {
     module: Object.values(modules).find((module) => 'top' in module.attributes)!,
-    tokens: preprocess(sources, toolMacros[view]),
+    tokens,
     timescale: sources.timescale,
     locate(src) {
       const match = [...(src ?? '').matchAll(/(seamark_\d+\.sv):([1-9]\d*)/g)].at(-1);

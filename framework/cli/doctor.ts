@@ -6,13 +6,16 @@ import { missingVerilatorTools } from '../../bridges/verilator/build.ts';
 
 const systemTools = [
   { name: 'verilator', flag: '--version', debian: 'verilator', use: 'the fastest simulator' },
-  { name: 'g++', flag: '--version', debian: 'g++', use: 'compiles Verilator models' },
+  { name: 'g++', flag: '--version', debian: 'g++', use: 'compiles Verilator models and the VPI plug-in' },
+  { name: 'iverilog', flag: '-V', debian: 'iverilog', use: 'the simulator with X and Z' },
+  { name: 'ghdl', flag: '--version', debian: 'ghdl', use: 'the simulator for VHDL' },
+  { name: 'berkeley-abc', flag: '', debian: 'berkeley-abc', use: 'optional; it strengthens proofs' },
 ];
 
 const embeddedTools = [
   { name: 'yosys', use: 'netlists for the embedded simulator and the director', load: () => import('@yowasp/yosys') },
   { name: 'cadical', use: "the director's SAT solver", load: loadSat },
-  { name: 'koffi', use: 'loads Verilator models', load: () => import('koffi') },
+  { name: 'koffi', use: 'calls the simulators', load: () => import('koffi') },
 ];
 
 export function addDoctor(program: Command): void {
@@ -37,7 +40,7 @@ async function doctor(): Promise<void> {
     const path = findTool(name);
     rows.push(
       path
-        ? ['found', name, `${(await runTool(path, [flag])).output.split('\n')[0]}; ${use}`]
+        ? ['found', name, `${flag ? (await runTool(path, [flag])).output.split('\n')[0] : path}; ${use}`]
         : ['missing', name, `${use}; on Debian: apt-get install ${debian}`],
     );
   }

@@ -21,7 +21,10 @@ export function addRun(program: Command): void {
     .command('run')
     .description('run testbenches under mocha')
     .argument('[specs...]', 'files or folders (default: every *.tb.*, *.test.* and *.spec.* script)')
-    .option('--sim <simulator>', 'the simulator (default: verilator if it is installed, else embedded)')
+    .option(
+      '--sim <simulator>',
+      'verilator, icarus, ghdl or embedded (default: ghdl for VHDL, else verilator if it is installed)',
+    )
     .option('--seed <n>', 'the seed (default: a random one)', wholeNumber)
     .option('--waves', 'write a VCD file for each test under .seamark/waves')
     .option('--grep <pattern>', 'run only the tests whose title matches this regular expression', pattern)

@@ -43,6 +43,17 @@ class Elements extends Map<string, Place> {
   }
 }
 
+/** The children of a scope in VHDL. */
+class Caseless extends Map<string, Place> {
+  override get(name: string): Place | undefined {
+    return super.get(name) ?? super.get(name.toLowerCase());
+  }
+
+  override has(name: string): boolean {
+    return this.get(name) !== undefined;
+  }
+}
+
 function placeOf(declaration: Declaration): Place {
   let children = new Map<string, Place>();
   if (declaration.kind === 'array') {
@@ -60,11 +71,12 @@ const trees = new WeakMap<readonly Declaration[], Place>();
 export function hierarchyOf(declarations: readonly Declaration[]): Place {
   const known = trees.get(declarations);
   if (known) return known;
-  const root: Place = { segments: [], children: new Map() };
+  const Children = declarations[0]?.caseless ? Caseless : Map<string, Place>;
+  const root: Place = { segments: [], children: new Children() };
   for (const declaration of declarations) {
     const place = declaration.segments.reduce((parent, name) => {
       if (!parent.children.has(name))
-        parent.children.set(name, { segments: [...parent.segments, name], children: new Map() });
+        parent.children.set(name, { segments: [...parent.segments, name], children: new Children() });
       return parent.children.get(name)!;
     }, root);
     if (place.declaration) continue;

@@ -212,7 +212,10 @@ export class Kernel extends Scheduler {
     for (const { nextEdge } of clocks) planned = Math.min(planned, nextEdge);
     const limit = Math.min(planned, deadline?.time ?? Infinity);
     const observed = this.watches.length > 0 || this.onSettle !== undefined || this.reactive.length > 0 || !this.clock;
-    const time = observed && simulation.nextEvent && limit > this.time ? simulation.nextEvent(limit) : limit;
+    const time =
+      observed && simulation.nextEvent && limit > this.time
+        ? simulation.nextEvent(limit, this.watches.length > 0)
+        : limit;
     if (time === Infinity)
       throw stuck.noEvents([...this.watches.map(({ path }) => path), ...[...this.conditions].map(() => 'tb.until')]);
     if (time > this.time) {

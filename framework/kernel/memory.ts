@@ -43,9 +43,9 @@ export function dumpWords(kernel: Kernel, memory: ArrayDeclaration, start: numbe
   checkRange(memory, start, count);
   const { array, index } = firstWordOf(memory);
   checkRemembered(kernel, array);
-  const toUnknown = simulation.fetch?.(array);
   const { width, signed } = memory.element;
   const first = index + start - lowestAddress(memory);
+  const toUnknown = simulation.fetch?.(array, first, count);
   return Array.from({ length: count }, (_, i) => {
     const slot = simulation.locateWord(array, first + i);
     if (toUnknown && readSlot(view, { ...slot, word: slot.word + toUnknown }) !== 0n)

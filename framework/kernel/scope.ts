@@ -153,6 +153,7 @@ export class Handles {
           get: (_, name) => {
             if (name === inspect.custom) return () => `Scope ${joinPath([this.top, ...place.segments])}`;
             if (typeof name === 'symbol' || name === 'then') return undefined;
+            if (place.children.has(name)) return this.objectAt(place.children.get(name)!);
             throw missing(name);
           },
           set: (_, name) => {

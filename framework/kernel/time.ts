@@ -1,6 +1,9 @@
 /** Simulated time is a whole number of ticks. A tick is 10 to the power `precision`, in seconds. */
 import { Diagnostic, show } from '../../bridges/host/diagnostic.ts';
 import type { Location } from '../../bridges/host/location.ts';
+import { tickName } from '../../bridges/sources.ts';
+
+export { tickName };
 
 /** A span of simulated time, such as `'10ns'` or `'1.5 us'`. */
 export type Duration = `${number}${'' | ' '}${'fs' | 'ps' | 'ns' | 'us' | 'ms' | 's'}`;
@@ -22,12 +25,6 @@ export function toTicks(duration: string, precision: number, at?: Location): num
   if (!Number.isSafeInteger(ticks))
     throw new Diagnostic(`${duration} is too long at a precision of ${tickName(precision)}`, at);
   return ticks;
-}
-
-/** Such as `10ps`. */
-export function tickName(precision: number): string {
-  const unit = Math.ceil(-precision / 3);
-  return `${10 ** (precision + 3 * unit)}${units[unit]}`;
 }
 
 export function toNanoseconds(ticks: number, precision: number): number {

@@ -16,7 +16,7 @@ export async function loadNetlist(
   forceable: readonly string[] = [],
 ): Promise<Netlist> {
   const key = digest([sources, toolDependentLine(sources) && view, forceable]);
-  const netlist = recent.get(key) ?? fromYosys(await elaborate(sources, view, at), forceable);
+  const netlist = recent.get(key) ?? fromYosys(await elaborate(sources, view, at, forceable), forceable);
   recent.delete(key);
   recent.set(key, netlist);
   if (recent.size > KEPT) recent.delete(recent.keys().next().value!);

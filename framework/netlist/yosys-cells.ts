@@ -36,6 +36,7 @@ export function combinational(
   switch (cell.type) {
     case '$pos':
     case '$buf':
+    case '$_BUF_':
       return at(width)[0];
     case '$not':
       return t.not(at(width)[0]);

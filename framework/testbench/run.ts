@@ -30,10 +30,11 @@ export async function runSession<Result>(
     () => waves?.close(session!.kernel.time),
     () => simulation.close(session?.kernel.time ?? 0),
   ];
+  const closing: unknown[] = [];
   const tearDown = (): void => {
     for (const close of closers.splice(0)) {
       try {
-        close();
+        closing.push(close());
       } catch (error) {
         errors.push(error);
       }
@@ -61,6 +62,7 @@ export async function runSession<Result>(
   }
   tearDown();
   stopListening();
+  await Promise.all(closing).catch((error: unknown) => errors.push(error));
   if (errors.length === 0) return result as Result;
   if (!session) throw errors[0];
   if (errors[0] instanceof Stuck)

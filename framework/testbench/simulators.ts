@@ -1,7 +1,9 @@
 /** The simulators by name. Nothing else in the framework asks which one is running. */
+import { startGhdl } from '../../bridges/ghdl/ghdl.ts';
 import { Diagnostic, didYouMean, show } from '../../bridges/host/diagnostic.ts';
 import type { Location } from '../../bridges/host/location.ts';
 import { progress } from '../../bridges/host/progress.ts';
+import { startIcarus } from '../../bridges/icarus/icarus.ts';
 import type { Launch, Simulation } from '../../bridges/simulation.ts';
 import { checkVerilog, type Sources } from '../../bridges/sources.ts';
 import { missingVerilatorTools } from '../../bridges/verilator/build.ts';
@@ -9,12 +11,14 @@ import { startVerilator } from '../../bridges/verilator/simulation.ts';
 import { startEmbedded } from '../netlist/embedded.ts';
 import { loadNetlist } from '../netlist/load.ts';
 
-export type SimulatorName = 'verilator' | 'embedded';
+export type SimulatorName = 'verilator' | 'icarus' | 'ghdl' | 'embedded';
 
 type Start = (sources: Sources, launch: Launch, at: Location | undefined) => Promise<Simulation>;
 
 export const simulators: Readonly<Record<SimulatorName, Start>> = {
   verilator: startVerilator,
+  icarus: startIcarus,
+  ghdl: startGhdl,
   async embedded(sources, { fst, plusargs }, at) {
     checkVerilog('the embedded simulator', sources, at);
     if (fst) throw new Diagnostic('the embedded simulator does not write FST; name a .vcd file', at);
@@ -35,7 +39,7 @@ export function chooseSimulator(name: string | undefined, language: Sources['lan
       `choose from ${names.join(', ')}`,
     ]);
   }
-  if (language === 'vhdl') return 'embedded';
+  if (language === 'vhdl') return 'ghdl';
   const missing = missingVerilatorTools();
   if (!announced)
     progress(

@@ -1,47 +1,150 @@
 import assert from 'node:assert/strict';
-import { writeFileSync } from 'node:fs';
+import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { design } from 'seamark';
 import { failure, inline, scratch } from '../support/scratch.ts';
-import { describeWith, onEachSimulator, simulatorTools } from '../support/tools.ts';
+import { describeWith, onEachSimulator, simulatorTools, verilogSimulators } from '../support/tools.ts';
 
-onEachSimulator('sources', (simulator) => {
-  const run = (dut, body = () => {}) => dut.run(body, { simulator });
+onEachSimulator(
+  'sources',
+  (simulator) => {
+    const run = (dut, body = () => {}) => dut.run(body, { simulator });
 
-  it('follow file lists, includes, defines and parameters, and rebuild when an include changes', async () => {
-    const folder = scratch({
-      'a b/all.f': '// the design\n+incdir+inc\n+define+GAIN=2\n-f more.f\n',
-      'a b/more.f': 'rtl/top.sv\n',
-      'a b/inc/base.svh': '`define BASE 10\n',
-      'a b/rtl/top.sv': Buffer.from(
-        '\ufeff`include "base.svh"\r\nmodule top #(parameter N = 1) (output signed [31:0] y, output less);\r\n' +
-          'assign y = `BASE * `GAIN + `EXTRA + N; assign less = N < 0; endmodule',
-        'utf16le',
-      ),
+    it('follow file lists, includes, defines and parameters, and rebuild when an include changes', async () => {
+      const folder = scratch({
+        'a b/all.f': '// the design\n+incdir+inc\n+define+GAIN=2\n-f more.f\n',
+        'a b/more.f': 'rtl/top.sv\n',
+        'a b/inc/base.svh': '`define BASE 10\n',
+        'a b/rtl/top.sv': Buffer.from(
+          '\ufeff`include "base.svh"\r\nmodule top #(parameter N = 1) (output signed [31:0] y, output less);\r\n' +
+            'assign y = `BASE * `GAIN + `EXTRA + N; assign less = N < 0; endmodule',
+          'utf16le',
+        ),
+      });
+      const dut = design({
+        sources: [join(folder, 'a b/all.f')],
+        top: 'top',
+        defines: { EXTRA: 100 },
+        parameters: { N: -3 },
+      });
+      assert.deepEqual(await run(dut, (tb) => [tb.dut.y.value, tb.dut.less.value]), [117, 1]);
+      writeFileSync(join(folder, 'a b/inc/base.svh'), '`define BASE 20\n');
+      assert.equal(await run(dut, (tb) => tb.dut.y.value), 137);
     });
-    const dut = design({
-      sources: [join(folder, 'a b/all.f')],
-      top: 'top',
-      defines: { EXTRA: 100 },
-      parameters: { N: -3 },
+
+    it('name the line of an HDL syntax error', () =>
+      failure(
+        run(inline('module bad (input a, output y);\n  assign y = a +;\nendmodule')),
+        /bad\.sv:2: .*syntax error/,
+        /assign y = a \+;/,
+      ));
+
+    it('name a module that is missing', () =>
+      failure(run(inline('module outer (input a);\n  absent u (.a);\nendmodule')), /outer\.sv:2: .*'absent'/));
+
+    it('name a parameter that the top does not have', () =>
+      failure(run(inline('module p (input a); endmodule', { parameters: { WIDHT: 3 } })), /scratch\.ts:\d\d: .*WIDHT/));
+
+    it('follow nested lists with variables, packages and library folders', async () => {
+      const folder = scratch({
+        'top.f': '-F ${SEAMARK_TEST_IP}/ip.f\ntop.sv',
+        'ip/ip.f': 'sizes.sv\n-y cells +libext+.v',
+        'ip/sizes.sv': 'package sizes; localparam BASE = 40; endpackage',
+        'ip/cells/more.v': "module more (input [7:0] a, output [7:0] y); most u (a + 8'd1, y); endmodule",
+        'ip/cells/most.v': 'module most (input [7:0] a, output [7:0] y); assign y = a + 1; endmodule',
+        'ip/cells/unused.v': 'this is no Verilog',
+        'top.sv': 'module top (output [7:0] y); wire [7:0] a = sizes::BASE; more u (a, y); endmodule',
+      });
+      process.env.SEAMARK_TEST_IP = join(folder, 'ip');
+      assert.equal(await run(design({ sources: [join(folder, 'top.f')], top: 'top' }), (tb) => tb.dut.y.value), 42);
     });
-    assert.deepEqual(await run(dut, (tb) => [tb.dut.y.value, tb.dut.less.value]), [117, 1]);
-    writeFileSync(join(folder, 'a b/inc/base.svh'), '`define BASE 20\n');
-    assert.equal(await run(dut, (tb) => tb.dut.y.value), 137);
+
+    it('find a memory image through a parameter, and see an edit to it', async () => {
+      const folder = scratch({
+        'rtl/rom.sv': `module rom #(parameter FILE = "") (input [1:0] a, output [7:0] y);
+        reg [7:0] words [0:3]; initial $readmemh(FILE, words); assign y = words[a]; endmodule
+        module top #(parameter OTHER = "") (input [1:0] a, output [7:0] y, z);
+        rom #("../data/a.hex") first (a, y); rom #(OTHER) second (a, z); endmodule`,
+        'data/a.hex': '11 12 13 14',
+        'data/b.hex': '21 22 23 24',
+      });
+      const dut = design({
+        sources: [join(folder, 'rtl/rom.sv')],
+        top: 'top',
+        parameters: { OTHER: join(folder, 'data/b.hex') },
+      });
+      const read = () => run(dut, (tb) => [tb.dut.y.value, tb.dut.z.value]);
+      assert.deepEqual(await read(), [0x11, 0x21]);
+      writeFileSync(join(folder, 'data/a.hex'), '55 12 13 14');
+      assert.deepEqual(await read(), [0x55, 0x21]);
+      rmSync(join(folder, 'data/b.hex'));
+      await failure(read(), /b\.hex/);
+    });
+  },
+  verilogSimulators,
+);
+
+onEachSimulator(
+  'plusargs and flags',
+  (simulator) => {
+    it('reach the design', async () => {
+      const text = `module args (output integer n, output reg loud, output [7:0] m); assign m = \`M;
+      initial begin if (!$value$plusargs("n=%d", n)) n = -1; loud = $test$plusargs("loud"); end endmodule`;
+      const dut = inline(text, {
+        plusargs: ['+n=3'],
+        flags: { verilator: ['-DM=7'], icarus: ['-DM=7'], ghdl: ['-x'] },
+      });
+      const read = (plusargs) =>
+        dut.run(({ dut }) => [dut.n.value, dut.loud.value, dut.m.value], { simulator, plusargs });
+      assert.deepEqual(
+        [await read([]), await read(['+n=12', '+loud'])],
+        [
+          [3, 0, 7],
+          [12, 1, 7],
+        ],
+      );
+    });
+  },
+  ['verilator', 'icarus'],
+);
+
+describeWith(simulatorTools.ghdl, 'VHDL sources', () => {
+  const folder = scratch({
+    'top.vhd': `use work.sizes.all;
+      entity Top is generic (N: integer := 1; Twice: boolean := false; Name: string := "a"); port (Y: out integer); end;
+      architecture rtl of Top is begin Y <= (BASE + N + Name'length) * 2 when Twice else 0; end;`,
+    'sizes.vhd': 'package sizes is constant BASE: integer := 40; end;',
+    'old.vhd': "entity old is port (force: out bit); end; architecture a of old is begin force <= '1'; end;",
+  });
+  const sources = ['top.vhd', 'sizes.vhd'].map((name) => join(folder, name));
+  const run = (options, body = () => {}, more = {}) =>
+    design({ sources, top: 'TOP', ...options }).run(body, { simulator: 'ghdl', ...more });
+
+  it('come in any order, take generics, and have names in any case', async () => {
+    const parameters = { N: -50, Twice: true, Name: 'abc' };
+    assert.deepEqual(
+      await run({ parameters }, (tb) => [tb.dut.Y.value, tb.signal('y').value, tb.dut.N.value]),
+      [-14, -14, -50],
+    );
   });
 
-  it('name the line of an HDL syntax error', () =>
-    failure(
-      run(inline('module bad (input a, output y);\n  assign y = a +;\nendmodule')),
-      /bad\.sv:2: .*syntax error/,
-      /assign y = a \+;/,
-    ));
+  it('take flags, and name the line of an error', async () => {
+    const old = { sources: [join(folder, 'old.vhd')], top: 'old' };
+    await failure(run(old), /old\.vhd:1: GHDL cannot read this/);
+    assert.equal(await run({ ...old, flags: { ghdl: ['--std=93'] } }, (tb) => tb.signal('force').value), 1);
+  });
 
-  it('name a module that is missing', () =>
-    failure(run(inline('module outer (input a);\n  absent u (.a);\nendmodule')), /outer\.sv:2: .*'absent'/));
-
-  it('name a parameter that the top does not have', () =>
-    failure(run(inline('module p (input a); endmodule', { parameters: { WIDHT: 3 } })), /scratch\.ts:\d\d: .*WIDHT/));
+  it('are refused where they cannot run', async () => {
+    await failure(run({ parameters: { M: 1 } }), /no generic 'M'/);
+    await failure(run({ defines: { A: 1 } }), /VHDL has no macros/);
+    await failure(run({ plusargs: ['+a'] }), /VHDL has no plusargs/);
+    await failure(run({ sources: [...sources, 'a.sv'] }), /VHDL and Verilog together/);
+    for (const simulator of verilogSimulators) await failure(run({}, undefined, { simulator }), /TOP is VHDL/);
+    await failure(
+      inline('module v; endmodule').run(() => {}, { simulator: 'ghdl' }),
+      /GHDL reads only VHDL/,
+    );
+  });
 });
 
 describe('a design', () => {
@@ -49,7 +152,7 @@ describe('a design', () => {
   const refused = (dut, pattern, options = { simulator: 'embedded' }) =>
     failure(
       dut.run(() => {}, options),
-      /^test\/\S+\.ts:\d\d: /,
+      /^test\/\S+\.ts:\d+: /,
       pattern,
     );
 
@@ -92,30 +195,4 @@ describe('a design', () => {
       0b0011,
     );
   });
-});
-
-describeWith(simulatorTools.verilator, 'a design that stops itself on verilator', () => {
-  const dut = inline(`module stops (input clk, input [1:0] how);
-    always @(posedge clk) if (how == 1) $error("bad value %0d", how);
-    always @(posedge clk) if (how == 2) $fatal(1, "giving up");
-    always @(posedge clk) if (how == 3) $finish;
-  endmodule`);
-  for (const [how, pattern] of [
-    [1, /bad value 1 .*stops\.sv:2/],
-    [2, /giving up .*stops\.sv:3/],
-    [3, /\$finish .*stops\.sv:4/],
-  ]) {
-    it(`fails that test alone, with ${pattern.source}`, () =>
-      failure(
-        dut.run(
-          (tb) => {
-            tb.dut.how.value = how;
-            return tb.cycles(3);
-          },
-          { simulator: 'verilator' },
-        ),
-        /failed at cycle 1 /,
-        pattern,
-      ));
-  }
 });

@@ -18,12 +18,13 @@ export function scratch(files = {}) {
   return folder;
 }
 
-/** A design from text. Its last module is the top, and `clk` and `rst` or `rst_n` are used if it has them. */
+/** A design from Verilog or VHDL text. Its last module or entity is the top, and `clk` and `rst` or `rst_n` are used if it has them. */
 export function inline(text, options = {}) {
-  const top = [...text.matchAll(/\bmodule (\w+)/g)].at(-1)[1];
+  const top = [...text.matchAll(/\b(?:module|entity(?= \w+ is)) (\w+)/g)].at(-1)[1];
+  const file = `${top}.${/\barchitecture\b/.test(text) ? 'vhd' : 'sv'}`;
   const clock = /\bclk\b/.test(text) ? 'clk' : undefined;
   const reset = /\brst_n\b/.test(text) ? '!rst_n' : /\brst\b/.test(text) ? 'rst' : undefined;
-  return design({ sources: [join(scratch({ [`${top}.sv`]: text }), `${top}.sv`)], top, clock, reset, ...options });
+  return design({ sources: [join(scratch({ [file]: text }), file)], top, clock, reset, ...options });
 }
 
 /** The error that the promise rejects with, once its message has matched each pattern. */

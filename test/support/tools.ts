@@ -5,8 +5,13 @@ process.env.SEAMARK_QUIET = '1';
 /** The system programs that each simulator needs. */
 export const simulatorTools = {
   verilator: ['verilator', 'g++'],
+  icarus: ['iverilog', 'vvp', 'g++'],
+  ghdl: ['ghdl', 'g++'],
   embedded: [],
 };
+
+export const everySimulator = Object.keys(simulatorTools);
+export const verilogSimulators = ['verilator', 'icarus', 'embedded'];
 
 /** A suite that is skipped, and counted as such, when one of the programs is missing. */
 export function describeWith(tools, title, body) {
@@ -19,7 +24,7 @@ export function describeWith(tools, title, body) {
 }
 
 /** One suite for each simulator; `body` gets its name. */
-export function onEachSimulator(title, body, simulators = Object.keys(simulatorTools)) {
+export function onEachSimulator(title, body, simulators = ['verilator', 'embedded']) {
   for (const simulator of simulators)
     describeWith(simulatorTools[simulator], `${title} on ${simulator}`, () => body(simulator));
 }

@@ -1,0 +1,45 @@
+// The memory that Node and a child simulator share, and how each waits for its turn.
+#include <linux/futex.h>
+#include <sched.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <chrono>
+#include <cstdint>
+
+// A count that one side raises and the other waits for. It has a cache line to itself.
+struct alignas(64) Bell {
+    std::atomic<uint32_t> count, sleeping;
+
+    void ring() {
+        count++;
+        if (sleeping) syscall(SYS_futex, &count, FUTEX_WAKE, 1, nullptr, nullptr, 0);
+    }
+
+    // The answer mostly comes within microseconds, far sooner than a sleeper wakes. Yielding in the meantime
+    // lets the other side run when the two share a core.
+    bool await(uint32_t wanted, long milliseconds) {
+        using Time = std::chrono::steady_clock;
+        for (const auto end = Time::now() + std::chrono::microseconds{50}; Time::now() < end; sched_yield())
+            if (count == wanted) return true;
+        const timespec limit{0, milliseconds * 1'000'000};
+        sleeping = 1;
+        if (count != wanted) syscall(SYS_futex, &count, FUTEX_WAIT, wanted - 1, &limit, nullptr, 0);
+        sleeping = 0;
+        return count == wanted;
+    }
+};
+
+// Keep both in step with child.ts.
+enum Operation : int32_t { SETTLE, CYCLE, NEXT_EVENT, SHOW, SHOW_ALL, FETCH, SET_CLOCK, FINISH };
+
+struct Channel {
+    Bell requests, replies;
+    double time, outputBytes;
+    Operation operation;
+    int32_t first, second, unused;
+    uint32_t writes[3 << 14];
+
+    uint32_t* memory() { return reinterpret_cast<uint32_t*>(this) + 64 + (3 << 14); }
+};

@@ -2,8 +2,16 @@
 import { applyOperator } from './evaluate.ts';
 import { fold, intern, type Op, type Term } from './term.ts';
 
+/** By width. They are asked for so often that a look-up by number pays. */
+const zeros = new Map<number, Term>();
+const ones = new Map<number, Term>();
+
 export function constant(value: bigint | number, width: number): Term {
-  return intern('const', width, [], BigInt.asUintN(width, BigInt(value)));
+  const bits = BigInt.asUintN(width, BigInt(value));
+  const kept = bits === 0n ? zeros : BigInt.asIntN(width, bits) === -1n ? ones : undefined;
+  const term = kept?.get(width) ?? intern('const', width, [], bits);
+  kept?.set(width, term);
+  return term;
 }
 
 export const FALSE = constant(0, 1);

@@ -92,7 +92,10 @@ export function withDemands(
         when === t.TRUE && !soft && inputs.has(bare) ? bare : t.variable(`value of dist ${choices.length}`, bare.width);
       (soft ? softs : hard).push(t.implies(when, t.and(holds, t.eq(drawn, bare))));
       const needs = random([when, ...weights, ...items.map(({ matches }) => matches)]);
-      const choice = { stage: [selector, drawn], about, needs };
+      const family = [demand.rule, demand.span?.start, ...about.map(({ name }) => name)]
+        .join()
+        .replace(/\[-?\d+\]/g, '');
+      const choice = { stage: [selector, drawn], about, needs, family };
       if (latest.has(value)) latest.get(value)!.yieldsTo = choice;
       latest.set(value, choice);
       choices.push(choice);

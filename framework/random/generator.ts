@@ -3,10 +3,10 @@ import { wordsOf } from '../../bridges/simulation.ts';
 import * as t from '../logic/operators.ts';
 import { loadSlot, lowMask, Program, type Limbs } from '../logic/program.ts';
 import { support, type Term } from '../logic/term.ts';
-import { Frame } from './frame.ts';
+import type { Frame } from './frame.ts';
 import { partsOf } from './parts.ts';
 import { defaultTechniques, type Chance, type Context, type Problem, type Sampler } from './problem.ts';
-import { samplerFor } from './strategy.ts';
+import { sharedSamplers } from './shared-samplers.ts';
 import type { Stream } from './stream.ts';
 import { synthesize } from './synthesis.ts';
 
@@ -18,8 +18,14 @@ export function contextOf(stream: Stream, given: Pick<Context, 'tally'> & Partia
     stream,
     techniques: defaultTechniques,
     cycles: new Map(),
-    nested: (problem, frame) => compileDraw(problem, frame, context),
+    nested: (problem, frame) => compileDraw(problem, frame, inner),
     ...given,
+  };
+  // The search for holds in BDDs has been made on the whole, and would be slow on each piece of a large problem.
+  const { techniques } = context;
+  const inner: Context = {
+    ...context,
+    techniques: { ...techniques, holds: techniques.holds === 'none' ? 'none' : 'syntactic' },
   };
   return context;
 }
@@ -42,6 +48,9 @@ export function emitDraw(program: Program, problem: Problem, context: Context): 
   const require = (condition: Term): void => {
     if (condition !== t.TRUE) program.statement(`if (!${valueOf(condition)[0]}) return ${DEAD_END};`);
   };
+  const samplerOf = sharedSamplers(context);
+  const names = new Map<object, string>();
+  const nameOf = (value: object): string => names.get(value) ?? names.set(value, program.capture(value)).get(value)!;
   require(legalState);
 
   for (const { part, meanings } of parts) {
@@ -71,18 +80,17 @@ export function emitDraw(program: Program, problem: Problem, context: Context): 
       for (const [input, limbs] of [...circuit.values].map(([word, term]) => [word, valueOf(concrete(term))] as const))
         drawn.set(input, limbs);
     } else {
-      const frame = new Frame([...part.states, ...part.inputs]);
-      const sampler = samplerFor(part, frame, context);
-      const words = program.capture(frame.words);
+      const { part: alike, frame, sampler } = samplerOf(part);
+      const words = nameOf(frame.words);
       program.store(
         words,
         part.states.map((state) => [frame.slot(state), meanings.get(state)!]),
       );
-      program.statement(`if (!${program.capture(sampler)}.draw()) return ${DEAD_END};`);
-      for (const input of part.inputs)
+      program.statement(`if (!${nameOf(sampler)}.draw()) return ${DEAD_END};`);
+      for (const [i, input] of part.inputs.entries())
         drawn.set(
           input,
-          loadSlot(words, frame.slot(input)).map((code) => program.define(code)),
+          loadSlot(words, frame.slot(alike.inputs[i])).map((code) => program.define(code)),
         );
     }
   }

@@ -27,6 +27,7 @@ const MOST_ROUNDS = 6;
 const MOST_SPLITS = 2;
 const MOST_NODES = 5000;
 const MOST_INPUT_BITS = 48;
+const MOST_CLAUSES = 500;
 
 export function extractHolds(
   constraint: Term,
@@ -46,7 +47,8 @@ export function extractHolds(
   for (const { members, inputs: words } of partition(result.clauses, inputs, ({ holds }) => [holds])) {
     const whole: Extraction = { clauses: members, values: new Map() };
     let best = whole;
-    const isStateful = words.length > 0 && support(members.map(termOf)).length > words.length;
+    const isStateful =
+      words.length > 0 && members.length <= MOST_CLAUSES && support(members.map(termOf)).length > words.length;
     for (let round = 0, next = whole; isStateful && round < (form === 'recursive' ? MOST_ROUNDS : 1); round++) {
       const before = next;
       if ((next = extractor.functional(before)) === before) break;

@@ -17,6 +17,8 @@ export interface Choice {
   readonly about: readonly Term[];
   /** What its guard, weights and ranges read. */
   readonly needs: readonly Term[];
+  /** The same for those that one statement puts on the elements of an array. */
+  readonly family: string;
   /** A later `dist` on the same expression, which has the say. */
   yieldsTo?: Choice;
 }
@@ -51,6 +53,7 @@ export function stagesOf({ cyclic, choices, written, sizes }: Ordering, heights:
   const started = new Set<Choice>();
   const incoming = indexed([...written, ...sizes], ({ after }) => after);
   const choicesAbout = indexed(choices, ({ about }) => about);
+  const families = indexed(choices, ({ family }) => [family]);
   const earlier = (variable: Term): Term[] => (incoming.get(variable) ?? []).flatMap(({ before }) => before);
   const needsOf = ({ needs, about }: Choice): Term[] =>
     [...needs, ...about.flatMap(earlier)].filter((each) => !about.includes(each));
@@ -64,7 +67,12 @@ export function stagesOf({ cyclic, choices, written, sizes }: Ordering, heights:
     started.add(choice);
     if (choice.yieldsTo) choose(choice.yieldsTo);
     place(needsOf(choice));
-    push(choice.stage);
+    // The elements of an array are drawn together, so that none comes before the others.
+    const siblings = families
+      .get(choice.family)!
+      .filter((other) => !started.has(other) && !other.yieldsTo && isReady(other));
+    for (const sibling of siblings) started.add(sibling);
+    push([choice, ...siblings].flatMap(({ stage }) => stage));
   };
   const place = (variables: readonly Term[]): void => {
     const wanted = new Set(variables.filter((variable) => !placed.has(variable)));

@@ -52,12 +52,22 @@ export const defaultTechniques: Techniques = {
   sifting: true,
   tree: false,
   synthesis: false,
-  nodes: [120_000, 4_000_000],
+  nodes: [120_000, 1_500_000],
 };
 
 /** Draws into a frame. It returns false when the state in the frame allows no input. */
 export interface Sampler {
   draw(): boolean;
+}
+
+/** Draws some inputs into a frame. Among the draws that it does not refuse, all values that keep the rules are equally likely. */
+export interface Proposer {
+  readonly members: readonly Term[];
+  /** Conjuncts that need no check afterwards. */
+  readonly kept?: ReadonlySet<Term>;
+  /** The rules allow no value. */
+  readonly isDead?: boolean;
+  propose(): boolean;
 }
 
 export interface Context {

@@ -4,30 +4,35 @@
  * as long as draws are often refused and the BDDs stay small.
  */
 import * as t from '../logic/operators.ts';
-import type { Term } from '../logic/term.ts';
+import { support, type Term } from '../logic/term.ts';
 import { BddSampler } from './bdd-sampler.ts';
-import { constraintBdd } from './constraint-bdd.ts';
-import { distinctSampler } from './distinct.ts';
+import { constraintBdd, nonlinearity } from './constraint-bdd.ts';
 import type { Frame } from './frame.ts';
 import { partition } from './partition.ts';
 import type { Context, Part, Sampler } from './problem.ts';
+import type { Proposal } from './proposals.ts';
 
 const TRIALS = 300;
 const GOOD_RATE = 0.2;
-const MOST_OVERFLOWS = 8;
 
 export class RejectionSampler {
   /** The state in the frame at construction allows no input. */
   readonly isDead: boolean;
-  private readonly samplers: readonly Sampler[];
-  private readonly holds: () => number;
+  /** 1 for a legal draw, 0 for another, and -1 when the state allows none. */
+  private readonly once: () => number;
+  private overflows = 0;
   private readonly built = new Map<string, BddSampler | undefined>();
 
-  /** For a part with one stage and no soft rules. The trials use the state in the frame. */
+  /**
+   * For a part with one stage and no soft rules. The trials use the state in the frame.
+   * It gives up on more BDDs after `mostOverflows` were too large, and takes `proposal` if that does better.
+   */
   constructor(
     private readonly part: Part,
     private readonly frame: Frame,
     private readonly context: Context,
+    mostOverflows: number,
+    proposal: Proposal | undefined,
   ) {
     const { conjuncts } = part;
     const failures = new Int32Array(conjuncts.length);
@@ -48,19 +53,23 @@ export class RejectionSampler {
       return legal / TRIALS;
     };
 
-    let kept: number[] = [];
-    let samplers = this.samplersFor(kept)!;
+    // A plain bound on one input always fits.
+    const [inputs, isNonlinear] = [new Set(part.inputs), nonlinearity()];
+    const isBound = (conjunct: Term): boolean =>
+      !isNonlinear(conjunct) && support([conjunct]).filter((word) => inputs.has(word)).length === 1;
+    let kept = [...conjuncts.keys()].filter((i) => isBound(conjuncts[i]));
+    let samplers = this.samplersFor(kept) ?? this.samplersFor((kept = []))!;
     let rate = rateOf(samplers);
     const refused = new Set<number>();
-    while (rate >= 0 && rate < GOOD_RATE && refused.size < MOST_OVERFLOWS) {
+    while (rate >= 0 && rate < GOOD_RATE && this.overflows < mostOverflows) {
       const failing = [...conjuncts.keys()].filter((i) => failures[i] > 0 && !refused.has(i));
       if (failing.length === 0) break;
       failing.sort((a, b) => failures[b] - failures[a]);
       // Those that fail about as often as the worst go in together, or else as many as fit.
       let added = failing.filter((i) => 2 * failures[i] >= failures[failing[0]]);
       let next = this.samplersFor([...kept, ...added]);
-      while (!next && added.length > 1)
-        next = this.samplersFor([...kept, ...(added = added.slice(0, added.length >> 1))]);
+      while (!next && added.length > 1 && this.overflows < mostOverflows)
+        next = this.samplersFor([...kept, ...(added = added.slice(0, Math.ceil(added.length / 4)))]);
       if (!next) {
         refused.add(added[0]);
         continue;
@@ -70,27 +79,26 @@ export class RejectionSampler {
     }
 
     const inBdds = new Set(kept);
-    let unchecked = conjuncts.filter((_, i) => !inBdds.has(i));
-    this.samplers = samplers;
-    const distinct = rate >= 0 && rate < GOOD_RATE ? distinctSampler(part, frame, context) : undefined;
-    const distinctRate = distinct ? rateOf([distinct.sampler]) : 0;
-    if (distinct && distinctRate > rate) [this.samplers, unchecked] = [[distinct.sampler], distinct.unchecked];
-    else context.tally.nodes += samplers.reduce((sum, { size }) => sum + size, 0);
-    this.isDead = rate < 0 || distinctRate < 0;
-    this.holds = frame.test(t.all(unchecked));
+    this.isDead = rate < 0;
     this.built.clear();
+    if (proposal && rate >= 0 && proposal.rate > rate) {
+      this.once = () => +proposal.once();
+      return;
+    }
+    context.tally.nodes += samplers.reduce((sum, { size }) => sum + size, 0);
+    const holds = frame.test(t.all(conjuncts.filter((_, i) => !inBdds.has(i))));
+    this.once = () => {
+      for (let i = 0; i < samplers.length; i++) if (!samplers[i].draw()) return -1;
+      return holds();
+    };
   }
 
   /** Whether one of that many draws was legal. It is then in the frame. */
   attempt(tries: number): boolean {
-    const { samplers } = this;
-    for (let left = tries; left > 0; left--) {
-      for (let i = 0; i < samplers.length; i++) if (!samplers[i].draw()) return false;
-      if (this.holds() === 0) continue;
-      this.context.tally.use('rejection');
-      return true;
-    }
-    return false;
+    let outcome = 0;
+    for (let left = tries; left > 0 && outcome === 0; left--) outcome = this.once();
+    if (outcome > 0) this.context.tally.use('rejection');
+    return outcome > 0;
   }
 
   /** Samplers for all the inputs under these conjuncts alone, unless a BDD is too large. */
@@ -102,6 +110,7 @@ export class RejectionSampler {
       const conjuncts = members.map((i) => part.conjuncts[i]);
       const limit = members.length > 0 ? context.techniques.nodes[0] : Infinity;
       const built = constraintBdd({ ...part, inputs, conjuncts, stages: [] }, limit);
+      this.overflows += +!built;
       return built && new BddSampler(built, built.roots[0], inputs, part.biases, frame, context.stream);
     };
     const samplers: BddSampler[] = [];

@@ -11,6 +11,7 @@ import { below } from './stream.ts';
 
 const MOST_CONFLICTS = 200_000;
 const CONFLICTS_PER_GUESS = 300;
+const FULL_GUESS_EVERY = 20;
 
 export class TermSolver {
   readonly solver = new BlockingSatSolver();
@@ -74,6 +75,7 @@ export class SatSampler implements Sampler {
   private readonly terms = new TermSolver();
   private readonly bits: number[];
   private readonly stateBits: number[][];
+  private survivors = Infinity;
   private known: { state: string; flags: readonly boolean[] | undefined } | undefined;
 
   constructor(
@@ -112,6 +114,8 @@ export class SatSampler implements Sampler {
       const other = below(stream, i + 1);
       [guesses[i], guesses[other]] = [guesses[other], guesses[i]];
     }
+    // Most draws start with little more than survived last time, which spares the solver many refutations.
+    if (below(stream, FULL_GUESS_EVERY) > 0) guesses = guesses.slice(0, Math.ceil(1.25 * this.survivors) + 4);
     while (guesses.length > 0) {
       const { answer, flags } = this.terms.solver.solve([...state, ...guesses], CONFLICTS_PER_GUESS, this.bits);
       if (answer === 'satisfiable') {
@@ -122,6 +126,7 @@ export class SatSampler implements Sampler {
       const dropped = new Set(blamed.length > 0 ? blamed.slice(Math.floor(0.6 * blamed.length)) : guesses);
       guesses = guesses.filter((guess) => !dropped.has(guess));
     }
+    this.survivors = guesses.length;
     let start = 0;
     for (const input of this.part.inputs)
       this.frame.write(input, valueOfBits(this.known!.flags!.slice(start, (start += input.width))));

@@ -30,11 +30,12 @@ export function firstStageApart(part: Part, frame: Frame, context: Context): Sam
   if (used) return new CycleSampler(first[0], used, values, rest, frame, context.stream);
   let sat: SatSampler | undefined;
   let most = MOST_REFUSALS;
+  // Where later stages refuse in their turn, the refusals would multiply.
+  const patience = allStages(part).length > 2 || part.states.length > 0 ? 1 : REFUSALS_BEFORE_ASKING;
   return {
     draw() {
       for (let refusals = 0; refusals <= most; refusals++) {
-        if (refusals === REFUSALS_BEFORE_ASKING && !(sat ??= new SatSampler(part, frame, context)).feasible())
-          return false;
+        if (refusals === patience && !(sat ??= new SatSampler(part, frame, context)).feasible()) return false;
         if (!values.draw()) return false;
         if (rest.draw()) return true;
       }

@@ -3,14 +3,15 @@
  * smaller in a way that keeps the distribution, and only the very last, SAT, does not.
  */
 import * as t from '../logic/operators.ts';
-import { support } from '../logic/term.ts';
+import { subterms, support } from '../logic/term.ts';
 import { BddSampler } from './bdd-sampler.ts';
 import { decider } from './conflict.ts';
 import { constraintBdd, sifted, type ConstraintBdd } from './constraint-bdd.ts';
 import { CycleSampler } from './cycle.ts';
-import { distinctSampler } from './distinct.ts';
+import { distinctValues } from './distinct.ts';
 import type { Frame } from './frame.ts';
 import { allStages, mapBiases, oddsTerms, type Context, type Part, type Problem, type Sampler } from './problem.ts';
+import { bestProposal, completed, type Proposal } from './proposals.ts';
 import { RejectionSampler } from './rejection.ts';
 import { SatSampler, undecided } from './sat.ts';
 import { firstStageApart } from './stages.ts';
@@ -22,16 +23,39 @@ const MOST_STAGED_INPUTS = 40;
 const TRIES_BEFORE_SPECIALIZING = 1000;
 const MOST_SPECIALIZATIONS = 300;
 const TRIES_BEFORE_LARGE_BDD = 5000;
-/** Rejection gives way to SAT after this many tries in one draw, and sooner once it has. */
-const MOST_TRIES = 2_000_000;
+/** Rejection gives way to SAT after this much work on one draw, counted in terms and input bits, and sooner once it has. */
+const MOST_WORK = 200_000_000;
 const FEWEST_TRIES = 50;
+/** A proposal that is legal this often is taken unless a BDD is small, which is this share of the first limit. */
+const GOOD_PROPOSAL = 0.01;
+const SMALL_BDD = 1 / 8;
+const MOST_DISTINCT_IN_BDD = 5;
+const MOST_OVERFLOWS = 12;
 
 export function samplerFor(part: Part, frame: Frame, context: Context): Sampler {
   const isStaged = allStages(part).length > 1 || part.inputs.some((input) => context.cycles.has(input));
-  const distinct = isStaged ? undefined : distinctSampler(part, frame, context);
-  if (distinct?.unchecked.length === 0) return distinct.sampler;
   const tree = context.techniques.tree && !isStaged ? treeSampler(part, frame, context) : undefined;
   if (tree) return tree;
+
+  let proposal: Proposal | undefined;
+  if (!isStaged && part.softs.length + part.states.length === 0) {
+    const small = constraintBdd(part, Math.ceil(SMALL_BDD * context.techniques.nodes[0]));
+    if (small) return walker(part, small, frame, context);
+    proposal = bestProposal(part, frame, context);
+    if (proposal && proposal.rate < 0) return conflicting;
+    if (proposal && proposal.rate >= GOOD_PROPOSAL) return repeating(proposal, context);
+  }
+  const distinct = !isStaged && part.states.length > 0 ? distinctValues(part, frame, context) : undefined;
+  if (distinct && distinct.members.length > MOST_DISTINCT_IN_BDD) {
+    const [once, otherwise] = [completed(distinct, part, frame, context), specializing(part, frame, context, false)];
+    context.tally.use('rejection');
+    return {
+      draw() {
+        for (let tries = 0; tries < FEWEST_TRIES; tries++) if (once()) return true;
+        return otherwise.draw();
+      },
+    };
+  }
 
   const inputs = new Set(part.inputs);
   const oddsReadInputs = support([...part.biases.values()].flatMap(oddsTerms)).some((word) => inputs.has(word));
@@ -45,7 +69,21 @@ export function samplerFor(part: Part, frame: Frame, context: Context): Sampler 
   const defined = withDefinitions(part, frame, context);
   if (defined) return defined;
   if (isStaged) return firstStageApart(part, frame, context);
-  return part.states.length > 0 ? specializing(part, frame, context, true) : lastResorts(part, frame, context);
+  return part.states.length > 0
+    ? specializing(part, frame, context, true)
+    : lastResorts(part, frame, context, proposal);
+}
+
+const conflicting: Sampler = { draw: () => false };
+
+function repeating({ once }: Proposal, { tally }: Context): Sampler {
+  tally.use('rejection');
+  return {
+    draw() {
+      while (!once());
+      return true;
+    },
+  };
 }
 
 function problemOf(part: Part, changes: Partial<Problem> = {}): Problem {
@@ -113,7 +151,7 @@ function specializing(part: Part, frame: Frame, context: Context, tryRejection: 
       const state = part.states.map((variable) => frame.read(variable));
       const key = state.join();
       if (!samplers.has(key)) {
-        if (tryRejection) rejection ??= new RejectionSampler(strict, frame, context);
+        if (tryRejection) rejection ??= new RejectionSampler(strict, frame, context, 2, undefined);
         if (rejection?.attempt(TRIES_BEFORE_SPECIALIZING)) return true;
         const rewrite = t.substitution(new Map(part.states.map((word, i) => [word, t.constant(state[i], word.width)])));
         const problem = problemOf(part, {
@@ -130,9 +168,8 @@ function specializing(part: Part, frame: Frame, context: Context, tryRejection: 
 }
 
 /** For a part with one stage and no state. */
-function lastResorts(part: Part, frame: Frame, context: Context): Sampler {
-  const rejection = new RejectionSampler(part, frame, context);
-  const conflicting: Sampler = { draw: () => false };
+function lastResorts(part: Part, frame: Frame, context: Context, proposal: Proposal | undefined): Sampler {
+  const rejection = new RejectionSampler(part, frame, context, MOST_OVERFLOWS, proposal);
   if (rejection.isDead) return conflicting;
   const isCheap = [0, 1, 2, 3].every(() => rejection.attempt(TRIES_BEFORE_LARGE_BDD));
   let sat: SatSampler | undefined;
@@ -145,10 +182,11 @@ function lastResorts(part: Part, frame: Frame, context: Context): Sampler {
     if (built) return walker(part, built, frame, context);
     tally.wasted += limit;
   }
-  let tries = MOST_TRIES;
+  const most = MOST_WORK / part.inputs.reduce((sum, { width }) => sum + width, 50 + subterms(part.conjuncts).size);
+  let tries = most;
   return {
     draw() {
-      if (rejection.attempt(context.tally.demandExact ? 10 * MOST_TRIES : tries)) return true;
+      if (rejection.attempt(context.tally.demandExact ? 10 * most : tries)) return true;
       tries = Math.max(FEWEST_TRIES, Math.floor(tries / 100));
       return (sat ??= new SatSampler(part, frame, context)).draw();
     },

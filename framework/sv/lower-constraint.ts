@@ -32,8 +32,19 @@ export function allDifferent<Item>(
   differ: (a: Item, b: Item) => Term,
 ): Term {
   return t.all(
-    items.flatMap((b, i) => items.slice(0, i).map((a) => t.implies(t.and(a.when, b.when), differ(a.word, b.word)))),
+    items.flatMap((b, i) => items.slice(0, i).map((a) => t.implies(bothExist(a.when, b.when), differ(a.word, b.word)))),
   );
+}
+
+/** Of two elements of one array, the later exists only if the earlier does. */
+function bothExist(a: Term, b: Term): Term {
+  const isLater =
+    a.op === 'ult' &&
+    b.op === 'ult' &&
+    a.args[1] === b.args[1] &&
+    a.args[0].op === 'const' &&
+    b.args[0].value > a.args[0].value;
+  return isLater ? b : t.and(a, b);
 }
 
 /** The most values in one `unique`, which compares each pair. */

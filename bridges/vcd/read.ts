@@ -89,6 +89,7 @@ class VcdParser {
   /** How many bytes wait at the start of `bytes`. */
   private held = 0;
   private line = 1;
+  private codes: readonly string[] = [];
 
   constructor(private readonly listen: (header: VcdHeader) => ChangeSink) {}
 
@@ -112,7 +113,9 @@ class VcdParser {
     const rest = this.bytes.toString('latin1', 0, this.held).trim();
     const line = this.changes?.line ?? this.line;
     try {
-      this.feed(Buffer.of(NEWLINE));
+      const code = rest.replace(/^([brs]\S*\s+|.)/i, '');
+      const ambiguous = /^[^#$]/.test(rest) && this.codes.some((other) => other !== code && other.startsWith(code));
+      if (!ambiguous) this.feed(Buffer.of(NEWLINE));
     } catch (error) {
       // What is left of the last item may mean nothing, or something else.
       if (!(error instanceof Malformed) || !this.changes) throw error;
@@ -135,6 +138,7 @@ class VcdParser {
       while (bytes[at] > SPACE) at++;
       if (at > start) {
         const header = this.header.take(bytes.toString('latin1', start, at), this.line);
+        if (header) this.codes = header.variables.map(({ code }) => code);
         if (header) this.changes = new ChangeParser(header, this.listen(header), this.line);
       } else if (bytes[at++] === NEWLINE || (bytes[at - 1] === RETURN && bytes[at] !== NEWLINE)) {
         this.line++;

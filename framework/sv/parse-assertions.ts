@@ -1,9 +1,9 @@
 /** Assertion text: statements and declarations, bare or in modules, which a `bind` may connect (IEEE 1800-2023, 16.14). */
 import type { Span } from '../logic/property.ts';
 import { Cursor } from './cursor.ts';
-import { expandedTokens } from './macros.ts';
 import { DeclarationParser, skipPast, type Connections } from './parse-declarations.ts';
 import { PropertyParser } from './parse-property.ts';
+import { preprocess } from './preprocess.ts';
 import { PropertyScope } from './property-scope.ts';
 import type { EventSyntax, PropertySyntax } from './property-syntax.ts';
 import type { Source } from './source.ts';
@@ -41,7 +41,7 @@ const procedural =
   'always always_ff always_comb always_latch initial final generate for genvar function task class covergroup';
 
 export function parseAssertions(source: Source): StatementSyntax[] {
-  return new AssertionParser(new Cursor(source, expandedTokens(source))).all();
+  return new AssertionParser(new Cursor(source, preprocess(source))).all();
 }
 
 class AssertionParser {

@@ -1,6 +1,8 @@
-/** Compiler directives in a class file: macros and conditions. The tokens of a macro take the place of its use. */
+/** Compiler directives in a file of classes or assertions. The tokens of a macro or an include take the place of its use. */
+import { dirname, resolve } from 'node:path';
+import { readText } from '../../bridges/host/text-file.ts';
 import { tokenize, type Token } from './lexer.ts';
-import { errorAt, type Source } from './source.ts';
+import { errorAt, locate, type Source } from './source.ts';
 
 interface Macro {
   readonly parameters: readonly string[] | undefined;
@@ -8,12 +10,12 @@ interface Macro {
 }
 
 const MOST_EXPANSIONS = 100_000;
+const DEEPEST_INCLUDE = 20;
 const withoutEffect = ['`timescale', '`default_nettype', '`resetall'];
 
-export function preprocess(source: Source): Token[] {
+export function preprocess(source: Source, macros = new Map<string, Macro>(), depth = 0): Token[] {
   const pending = tokenize(source).reverse();
   const output: Token[] = [];
-  const macros = new Map<string, Macro>();
   const conditions: { opened: Token; isActive: boolean; wasTaken: boolean }[] = [];
   let expansions = 0;
   const peek = (): Token => pending.at(-1)!;
@@ -73,8 +75,14 @@ export function preprocess(source: Source): Token[] {
     } else if (withoutEffect.includes(text)) {
       restOfLine(token);
     } else if (text === '`include') {
-      if (!/^"uvm_\w+\.svh?"$/.test(take().text))
-        throw errorAt(source, token, '`include is not supported; put what the class needs in its file');
+      const name = take();
+      if (name.kind !== 'string') throw errorAt(source, token, 'syntax error: `include needs a file name in quotes');
+      if (/^"uvm_\w+\.svh?"$/.test(name.text)) continue;
+      if (depth > DEEPEST_INCLUDE) throw errorAt(source, token, 'this file includes itself without end');
+      const file = resolve(dirname(source.location?.file ?? '.'), name.text.slice(1, -1));
+      const included = { text: readText(file, locate(source, token)), location: { file, line: 1 } };
+      for (const each of preprocess(included, macros, depth + 1).slice(0, -1))
+        output.push({ ...each, start: token.start, end: name.end });
     } else if (macros.has(text)) {
       if (++expansions > MOST_EXPANSIONS) throw errorAt(source, token, `${text} expands without end`);
       const { parameters, body } = macros.get(text)!;

@@ -1,12 +1,15 @@
 /** The roles that a test plays, each with what `tb.assume` and `avoidDeadEnds` add to its own rules. */
+import { Failure } from '../../bridges/host/diagnostic.ts';
 import type { Driver } from '../kernel/kernel.ts';
 import { BddOverflow } from '../logic/bdd.ts';
 import * as t from '../logic/operators.ts';
 import { variableOf } from '../logic/signal-variables.ts';
 import { support, type Term } from '../logic/term.ts';
+import { minimalConflict, satisfiable } from '../random/conflict.ts';
 import { leavesChoice, type Form } from '../temporal/avoidance.ts';
 import { gameOf } from '../temporal/game.ts';
 import { avoidDeadEnds } from './dead-ends/avoid.ts';
+import { listRules } from './dead-ends/report.ts';
 import type { BoundRole, Monitor } from './monitor.ts';
 import { RolePlayer, type StimulusOptions } from './player.ts';
 import { derivedRule, type BoundRule } from './rule-compiler.ts';
@@ -51,6 +54,12 @@ export class Cast {
 
   assume(rules: readonly BoundRule[]): void {
     requireMachines(rules);
+    const all = [...this.session.assumed, ...rules];
+    const holds = ({ fires }: BoundRule): Term => t.not(fires);
+    if (!satisfiable(t.all(all.map(holds))))
+      throw new Failure(
+        ['the assumptions allow no input at all', ...listRules(minimalConflict(all, holds))].join('\n'),
+      );
     this.session.assumed.push(...rules);
     this.recast();
   }

@@ -11,6 +11,8 @@ import type { BoundRule } from './rule-compiler.ts';
 
 const MOST_COLUMNS = 12;
 const MOST_KEPT = 8192;
+/** By this sample most rules have been exercised, and the code is made again without asking whether they are. */
+const SETTLED_AFTER = 10_000;
 
 export interface Broken {
   readonly rule: BoundRule;
@@ -35,7 +37,7 @@ export class RuleRunner {
   private readonly hits: Float64Array;
   /** What each rule found in the last sample in which one failed. */
   private readonly found: Int32Array;
-  private readonly run: (memory: Int32Array, sample: number) => number;
+  private run: (memory: Int32Array, sample: number) => number;
   private findBroken: ((memory: Int32Array) => number) | undefined;
 
   constructor(
@@ -56,27 +58,7 @@ export class RuleRunner {
     this.hits = new Float64Array(rules.length);
     this.found = new Int32Array(rules.length);
 
-    const program = this.bank.program();
-    this.recent.emitRecord(program);
-    const enabled = (rule: BoundRule, output: Term): Term => t.and(output, t.not(rule.disabled));
-    const triggers = program.capture(this.triggers);
-    for (let word = 0; word < this.triggers.length; word++) {
-      const bits = rules.slice(32 * word, 32 * word + 32).map((rule) => enabled(rule, rule.triggered));
-      program.statement(`${triggers}[${word}] |= ${program.value(t.concat(bits))[0]};`);
-    }
-    const failing = [
-      program.value(t.any(rules.map((rule) => (rule.use === 'cover' ? t.FALSE : enabled(rule, rule.fires)))))[0],
-    ];
-    for (const [i, rule] of rules.entries()) {
-      if (rule.use === 'cover')
-        program.statement(`${program.capture(this.hits)}[${i}] += ${program.value(enabled(rule, rule.fires))[0]};`);
-      if (rule.follower) failing.push(this.emitFollower(program, i));
-    }
-    program.statement(
-      `if (${failing.join(' | ')}) ${program.capture((sampled: Int32Array) => this.report(sampled))}(m);`,
-    );
-    this.bank.emitStep(program);
-    this.run = program.compile('m', 'n');
+    this.run = this.compile();
   }
 
   /** Drops all attempts, and takes the past to have been like `memory`. */
@@ -87,6 +69,7 @@ export class RuleRunner {
 
   step(memory: Int32Array): void {
     this.run(memory, ++this.samples);
+    if (this.samples === SETTLED_AFTER) this.run = this.compile();
   }
 
   /** Whether an attempt has got past the rule's antecedents. */
@@ -140,6 +123,32 @@ export class RuleRunner {
       backs.map((back) => this.samples - back),
       [this.listener.heading, ...backs.map((back) => this.listener.stamp(back))],
     );
+  }
+
+  private compile(): RuleRunner['run'] {
+    const { rules } = this;
+    const program = this.bank.program();
+    this.recent.emitRecord(program);
+    const enabled = (rule: BoundRule, output: Term): Term => t.and(output, t.not(rule.disabled));
+    for (let word = 0; word < this.triggers.length; word++) {
+      const own = rules.slice(32 * word, 32 * word + 32);
+      const bits = t.concat(own.map((rule) => (this.exercised(rule) ? t.FALSE : enabled(rule, rule.triggered))));
+      if (!t.isZero(bits))
+        program.statement(`${program.capture(this.triggers)}[${word}] |= ${program.value(bits)[0]};`);
+    }
+    const failing = [...new Set(rules.map(({ disabled }) => disabled))].map((disabled) => {
+      const checks = rules.filter((rule) => rule.disabled === disabled && rule.use !== 'cover');
+      return program.value(t.and(t.any(checks.map(({ fires }) => fires)), t.not(disabled)))[0];
+    });
+    for (const [i, rule] of rules.entries()) {
+      if (rule.use === 'cover')
+        program.statement(`${program.capture(this.hits)}[${i}] += ${program.value(enabled(rule, rule.fires))[0]};`);
+      if (rule.follower) failing.push(this.emitFollower(program, i));
+    }
+    const report = program.capture((sampled: Int32Array) => this.report(sampled));
+    program.statement(`if (${[0, ...failing].join(' | ')}) ${report}(m);`);
+    this.bank.emitStep(program);
+    return program.compile('m', 'n');
   }
 
   private report(memory: Int32Array): void {

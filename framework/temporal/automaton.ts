@@ -71,6 +71,8 @@ export class Threads {
   /** Whether any sequence assigns a local variable, and whether any has no longest match. */
   hasLocals = false;
   unbounded = false;
+  /** How many more threads may be asked for. States that are few, but each of many threads, also take too long. */
+  budget = Infinity;
   private readonly table = new Map<string, Thread>();
   private readonly assignmentIds = new Map<readonly Assignment[], number>();
   private count = 0;
@@ -184,6 +186,7 @@ export class Threads {
   }
 
   private make(key: string, shape: Shape, nullable: boolean, parts: readonly Thread[], by?: Operator): Thread {
+    if (--this.budget < 0) throw new TooManyStates();
     let thread = this.table.get(key);
     if (thread) return thread;
     const risky =

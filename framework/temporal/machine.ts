@@ -169,6 +169,8 @@ function asSequence(property: Property): Sequence {
 /** With local variables and an unbounded operator, a machine larger than this is taken to grow for ever. */
 const MOST_STATES_WHEN_UNBOUNDED = 300;
 
+const MOST_WORK = 60 * MOST_STATES;
+
 /** The states of a machine, as they are found. */
 class Flags<State> {
   readonly cycle: Cycle;
@@ -200,11 +202,13 @@ class Flags<State> {
   explore(start: State, most: number, visit: (state: State, flag: Term) => void): void {
     const { found, threads } = this;
     const limit = threads.hasLocals && threads.unbounded ? Math.min(most, MOST_STATES_WHEN_UNBOUNDED) : most;
+    threads.budget = MOST_WORK;
     try {
       visit(start, t.TRUE);
       for (const { state, current } of found.values()) {
         if (found.size > limit || this.entries > 5 * limit || threads.size > 20 * MOST_STATES)
           throw new TooManyStates();
+        threads.budget -= this.threadsOf(state).length ** 2 / 16;
         visit(state, current);
       }
     } catch (error) {

@@ -1,15 +1,19 @@
-// The limit: legal random traffic through the FIFO, with a queue as scoreboard. Prints cycles a second.
+// The limit: legal random traffic through a design, with a queue as scoreboard. Prints cycles a second.
+// A design with a `key` sends each word on mixed with that.
 #include <chrono>
 #include <cstdint>
 #include <cstdio>
 #include <cstdlib>
 #include <deque>
 
-#include "Vfifo.h"
+#include "Vdut.h"
+
+template <typename Dut> auto keyOf(Dut& dut, int) -> decltype(+dut.key) { return dut.key; }
+template <typename Dut> uint32_t keyOf(Dut&, long) { return 0; }
 
 int main(int, char** argv) {
     const long cycles = atol(argv[1]);
-    Vfifo dut;
+    Vdut dut;
     uint32_t state = 1;
     const auto random = [&] {
         state ^= state << 13;
@@ -36,7 +40,7 @@ int main(int, char** argv) {
         dut.out_ready = random() & 1;
         dut.eval();
         stalled = dut.in_valid && !dut.in_ready;
-        if (dut.in_valid && dut.in_ready) expected.push_back(dut.in_data);
+        if (dut.in_valid && dut.in_ready) expected.push_back(dut.in_data ^ keyOf(dut, 0));
         if (dut.out_valid && dut.out_ready) {
             if (expected.front() != dut.out_data) return 1;
             expected.pop_front();

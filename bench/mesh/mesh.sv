@@ -49,7 +49,7 @@ module core #(parameter [31:0] SEED = 1) (
   stage last (.clk, .rst_n, .enable, .d(result), .q(out));
 endmodule
 
-module mesh #(parameter CORES = 256) (
+module mesh #(parameter CORES = 512) (
   input  logic        clk,
   input  logic        rst_n,
   input  logic        in_valid,

@@ -19,7 +19,7 @@ interface Element {
 }
 
 /** Raise it when the result changes, since that is cached with each model. */
-export const DECLARATIONS_FORMAT = 1;
+export const DECLARATIONS_FORMAT = 2;
 
 export function readDeclarations(xml: string): Declaration[] {
   const netlist = parse(xml).children[0].children.find((child) => child.tag === 'netlist')!;

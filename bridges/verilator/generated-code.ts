@@ -26,7 +26,9 @@ export class GeneratedCode {
   /** Whether it evaluates in so little time that hiding its signals would gain nothing worth a second build. */
   get isSmall(): boolean {
     const text = this.hot.join('');
-    return text.length < SMALL_CODE && !/while \((?!__V)|VL_(MULS?|DIVS?|MODDIVS?|POW\w*)_W/.test(text);
+    return (
+      text.length < SMALL_CODE && !/while \((?!(vlSelf\w*(->|\.))?__V)|VL_(MULS?|DIVS?|MODDIVS?|POW\w*)_W/.test(text)
+    );
   }
 
   /** Whether a second model would do the same from the same inputs, and leave no trace of having done so twice. */

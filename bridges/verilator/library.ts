@@ -7,8 +7,8 @@ import { joinPath, splitPath, WRITE_CAPACITY } from '../simulation.ts';
 import type { ModelFacts } from './build.ts';
 import { decodeName } from './generated-code.ts';
 
-/** The time and the writes, which come before the memory. */
-export const CONTROL_BYTES = 8 + 4 * WRITE_CAPACITY;
+/** `Control`, which comes before the memory. */
+export const CONTROL_BYTES = 16 + 4 * WRITE_CAPACITY;
 
 const signatures = {
   bytes: 'double seamark_bytes()',
@@ -19,7 +19,8 @@ const signatures = {
   symbols: 'const char *seamark_symbols(int)',
   setClock: 'void seamark_set_clock(int, int, int, double, bool)',
   settle: 'int seamark_settle(int, int, int)',
-  cycle: 'int seamark_cycle(int, int)',
+  enter: 'void seamark_enter(int)',
+  cycle: 'void seamark_cycle()',
   nextEvent: 'double seamark_next_event(int)',
   journal: 'void *seamark_journal(int)',
   link: 'void seamark_link(int, double, double, int, bool)',
@@ -37,7 +38,8 @@ interface Functions {
   symbols(id: number): string;
   setClock(id: number, word: number, shift: number, highTicks: number, plain: boolean): void;
   settle(id: number, from: number, to: number): number;
-  cycle(id: number, to: number): number;
+  enter(id: number): void;
+  cycle(): void;
   nextEvent(id: number): number;
   journal(id: number): unknown;
   link(id: number, lean: number, own: number, bytes: number, isInput: boolean): void;

@@ -30,6 +30,8 @@ namespace {
 // Keep in step with CONTROL_BYTES in library.ts.
 struct Control {
     double time;
+    // Of seamark_cycle, since a call costs half as much with no argument and no result.
+    int32_t words, failed;
     uint32_t writes[3 << 14];
 };
 
@@ -149,9 +151,9 @@ Instance& enter(int id) {
     return *current;
 }
 
-int perform(int id, int from, int to, bool isCycle) {
+int perform(int from, int to, bool isCycle) {
     if (_setjmp(escape)) return 1;
-    Instance& self = enter(id);
+    Instance& self = *current;
     const Call call{static_cast<uint64_t>(self.control->time), static_cast<uint32_t>(to - from), isCycle};
     if (self.journal.file) self.record(call, self.control->writes + from);
     self.run(call, self.control->writes + from);
@@ -262,8 +264,15 @@ EXPORT void seamark_set_clock(int id, int word, int shift, double highTicks, boo
     self.journal.clock = self.clock = {static_cast<uint32_t>(word), 1u << shift, static_cast<uint64_t>(highTicks), plain};
 }
 
-EXPORT int seamark_settle(int id, int from, int to) { return perform(id, from, to, false); }
-EXPORT int seamark_cycle(int id, int to) { return perform(id, 0, to, true); }
+EXPORT int seamark_settle(int id, int from, int to) {
+    enter(id);
+    return perform(from, to, false);
+}
+
+EXPORT void seamark_enter(int id) { enter(id); }
+
+// For the instance that was last entered.
+EXPORT void seamark_cycle() { current->control->failed = perform(0, current->control->words, true); }
 
 // Negative when nothing is planned.
 EXPORT double seamark_next_event(int id) {

@@ -31,6 +31,8 @@ interface Model {
   readonly base: number;
 }
 
+/** Any call but `cycle` may make another instance of a library its current one. */
+const entered: { model: Model | undefined } = { model: undefined };
 const building = new Map<string, Promise<string>>();
 
 export async function startVerilator(sources: Sources, launch: Launch, at: Location | undefined): Promise<Simulation> {
@@ -62,6 +64,8 @@ class VerilatorSimulation implements Simulation {
   readonly writes: Int32Array;
   readonly nextEvent: ((limit: number) => number) | undefined;
   private readonly time: Float64Array;
+  /** The length of the writes, and whether the cycle failed. */
+  private readonly exchange: Int32Array;
   private readonly snapshot: Snapshot;
   /** The model that the run began on, which keeps the ports, and the one that is running. */
   private readonly first: Model;
@@ -80,14 +84,16 @@ class VerilatorSimulation implements Simulation {
     const room = library.lean ? this.declarations.reduce((sum, each) => sum + 2 * storageOf(each) + 256, 1 << 22) : 0;
     const arena = new ArrayBuffer(CONTROL_BYTES + 8 * Math.ceil((library.bytes() + room) / 8));
     this.time = new Float64Array(arena, 0, 1);
-    this.writes = new Int32Array(arena, 8, WRITE_CAPACITY);
+    this.writes = new Int32Array(arena, 16, WRITE_CAPACITY);
+    this.exchange = new Int32Array(arena, 8, 2);
     this.memory = new Int32Array(arena, CONTROL_BYTES);
     this.snapshot = new Snapshot(this.memory);
     this.first = this.model = this.open(library, 0);
     this.precision = library.precision(this.model.id);
     if (library.hasDelays) {
       this.nextEvent = (limit) => {
-        const next = this.model.library.nextEvent(this.model.id);
+        const { library: running, id } = this.leave();
+        const next = running.nextEvent(id);
         return next < 0 ? limit : Math.min(next, limit);
       };
     }
@@ -131,32 +137,41 @@ class VerilatorSimulation implements Simulation {
   }
 
   settle(time: number, from: number, to: number): void {
-    const { library, id } = this.model;
+    const { library, id } = this.leave();
     this.time[0] = time;
     this.callsSinceSnapshot++;
     if (library.settle(id, from, to) !== 0) throw this.failure();
   }
 
   setClock({ word, shift }: Slot, highTicks: number): void {
-    const { library, id } = this.model;
+    const { library, id } = this.leave();
     library.setClock(id, word, shift, highTicks, library.plainClocks.includes(this.launch.clocks[0]));
   }
 
   cycle(time: number, to: number): void {
-    const { library, id } = this.model;
+    const { model, exchange } = this;
+    if (entered.model !== model) model.library.enter((entered.model = model).id);
     this.time[0] = time;
-    if (library.cycle(id, to) !== 0) throw this.failure();
+    exchange[0] = to;
+    model.library.cycle();
+    if (exchange[1] !== 0) throw this.failure();
   }
 
   close(time: number): void {
-    const { library, id } = this.model;
+    const { library, id } = this.leave();
     const failure = !this.stopped && library.final(id) !== 0 ? this.failure() : undefined;
     this.time[0] = time;
     library.close(id);
     if (failure) throw failure;
   }
 
+  private leave(): Model {
+    entered.model = undefined;
+    return this.model;
+  }
+
   private open(library: Library, offset: number): Model {
+    this.leave();
     const { plusargs, seed, fst = '' } = this.launch;
     // Verilator takes a seed of 0 to mean a random one.
     const positive = (Math.abs(seed) % 0x7ffffffe) + 1;

@@ -238,7 +238,7 @@ Server serve() {
             break;
         case NEXT_EVENT:
             co_await nextEvent(time);
-            channel->time = now() == NEVER ? INFINITY : now();
+            channel->time = now() == NEVER ? HUGE_VAL : static_cast<double>(now());
             break;
         case SHOW:
             shown.add(cellAt(first));

@@ -21,8 +21,8 @@ export class Replica {
   private readonly compared: { path: string; slot: Slot; term: Term }[];
   private readonly step: (state: Int32Array, sample: Int32Array) => number;
 
-  /** `slots` says where the inputs and the signals to compare lie in a sample. */
-  constructor(design: SynchronousDesign, slots: ReadonlyMap<string, Slot>) {
+  /** `slots` says where the inputs and the signals to compare lie in a sample. Bits in `unknowns` agree with any value. */
+  constructor(design: SynchronousDesign, slots: ReadonlyMap<string, Slot>, unknowns = new Map<string, Slot>()) {
     const layout = (this.layout = new StateLayout(design.registers, design.memories));
     const inputs = new Set(design.inputs.filter(({ name }) => slots.has(name)));
     const followed = (term: Term): boolean => {
@@ -37,11 +37,12 @@ export class Replica {
     const program = layout.program((variable) =>
       inputs.has(variable) ? loadSlot('s', slots.get(variable.name)!) : undefined,
     );
-    for (const [index, { slot, term }] of this.compared.entries()) {
+    for (const [index, { path, slot, term }] of this.compared.entries()) {
       const [ours, theirs, kept] = [program.value(term), loadSlot('s', slot), layout.slotOf(term)];
+      const known = unknowns.has(path) ? loadSlot('s', unknowns.get(path)!).map((limb) => ` & ~(${limb})`) : [];
       const keep = ours.map((limb, i) => `m[${kept.word + i}] = ${limb};`).join(' ');
       program.statement(
-        `if (${ours.map((limb, i) => `${limb} !== (${theirs[i]})`).join(' || ')}) { ${keep} return ${index + 1}; }`,
+        `if (${ours.map((limb, i) => `(${limb} ^ (${theirs[i]}))${known[i] ?? ''}`).join(' || ')}) { ${keep} return ${index + 1}; }`,
       );
     }
     layout.emitStep(program, design.registers, design.memories);

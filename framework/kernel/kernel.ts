@@ -6,6 +6,7 @@
  * only once it has happened, so its tasks read a copy of the memory from before it.
  */
 import type { Simulation } from '../../bridges/simulation.ts';
+import { Burst } from './burst.ts';
 import type { Clock } from './clock.ts';
 import type { EdgeWatch } from './edge-watch.ts';
 import type { Turn } from './pump.ts';
@@ -28,6 +29,8 @@ export interface Driver {
 }
 
 const STEPS_BETWEEN_LOOKS_AT_THE_TIME = 128;
+const SHORTEST_BURST = 32;
+const CYCLES_WORTH_COMPILING = 10_000;
 
 export class Kernel extends Scheduler {
   /** What reads see. */
@@ -43,10 +46,16 @@ export class Kernel extends Scheduler {
   /** The run fails when it gets past this time. */
   deadline: { readonly time: number; readonly text: string } | undefined;
 
+  /** Counts the changes to the drivers, and the end. */
+  revision = 0;
+
   private drivers: Driver[] = [];
   private reactive: Driver[] = [];
   /** The drivers that have yet to run in this cycle, in order. */
   private readonly due: Driver[] = [];
+  private burst: Burst | undefined;
+  /** As many cycles as take about a millisecond. */
+  private burstLength = SHORTEST_BURST;
   private stepsToLook = STEPS_BETWEEN_LOOKS_AT_THE_TIME;
 
   constructor(
@@ -87,6 +96,7 @@ export class Kernel extends Scheduler {
 
   override end(): void {
     super.end();
+    this.revision++;
     this.view = new Int32Array(0);
     this.queue.detach();
   }
@@ -116,6 +126,7 @@ export class Kernel extends Scheduler {
   }
 
   private setDrivers(drivers: Driver[]): void {
+    this.revision++;
     this.reactive = drivers.filter(({ reactive }) => reactive);
     this.drivers = [...drivers.filter(({ reactive }) => !reactive), ...this.reactive];
   }
@@ -124,7 +135,8 @@ export class Kernel extends Scheduler {
   private step(): void {
     const { clock } = this;
     if (clock !== undefined) {
-      if (clock.pending && clock.high && this.nothingInsideCycle(clock)) return this.wholeCycle(clock);
+      if (clock.pending && clock.high && this.nothingInsideCycle(clock))
+        return clock.watch.rise.armed || this.conditions.size > 0 ? this.wholeCycle(clock) : this.manyCycles(clock);
       if (this.clocks.some(isPending)) return this.applyEdges();
     }
     while (this.due.length > 0 && !this.due[0].reactive) this.due.shift()!.drive(this.view);
@@ -152,6 +164,23 @@ export class Kernel extends Scheduler {
       this.timers.next >= this.time + period &&
       (this.deadline === undefined || this.deadline.time >= this.time + period)
     );
+  }
+
+  /** Runs up to the edge before the next that anyone waits for. */
+  private manyCycles(clock: Clock): void {
+    const limit = Math.min(this.timers.next, this.deadline?.time ?? Infinity);
+    const free = Math.min(clock.counts.next - clock.cycle, Math.floor((limit - this.time) / clock.period)) - 1;
+    if (this.burst?.fits(this.drivers, this.samplers) === false) this.burst = undefined;
+    if (free < (this.burst ? SHORTEST_BURST : CYCLES_WORTH_COMPILING)) return this.wholeCycle(clock);
+    const { cycle } = this;
+    const start = performance.now();
+    (this.burst ??= new Burst(this, this.drivers)).run(Math.min(free, this.burstLength));
+    this.burstLength =
+      performance.now() - start < 1 ? Math.min(2 * this.burstLength, 4096) : (this.burstLength + 1) >> 1;
+    clock.nextEdge = this.time + clock.period / 2;
+    this.countQuiet(this.cycle - cycle);
+    this.wakes = 0;
+    this.stepsToLook = 1;
   }
 
   private wholeCycle(clock: Clock): void {

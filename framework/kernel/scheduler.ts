@@ -146,9 +146,9 @@ export abstract class Scheduler {
     if (!this.ready.armed) this.wrote = false;
   }
 
-  protected countQuiet(): void {
-    this.quiet++;
-    this.bodyQuiet++;
+  protected countQuiet(cycles = 1): void {
+    this.quiet += cycles;
+    this.bodyQuiet += cycles;
   }
 
   protected poll(): void {

@@ -6,6 +6,7 @@ import { lowMask } from '../logic/program.ts';
 import { EdgeWatch } from './edge-watch.ts';
 import type { Kernel } from './kernel.ts';
 import { bitsAt, checkedBits, checkedInteger, checkRemembered, lateUse } from './values.ts';
+import { MOST_USES } from './watchdog.ts';
 
 /**
  * A signal of the design. At an edge you read the values from just before it, and what you write
@@ -57,21 +58,22 @@ export class LiveSignal implements Signal {
   /** Marks the bits that are X or Z, where the simulator has those. */
   readonly unknown: Slot | undefined;
   /** Why the test may not write it now, if it may not. */
-  refusal: string | undefined;
+  refusal: string | undefined = undefined;
   /** Whether the test has written it, or forced it. */
   written = false;
   readonly watch: EdgeWatch;
   private readonly floating: Slot | undefined;
   /** Where a write goes, which for a register that can be forced is not where its value shows. */
   private readonly target: Slot;
-  private forced: bigint | undefined;
+  private forced: bigint | undefined = undefined;
   private readonly word: number;
   /** The shifts that put the value at the top of a word, and then at the bottom. */
   private readonly up: number;
   private readonly down: number;
   private readonly mask: number;
-  /** Whether it lies in one word, and not in an array. */
-  private readonly narrow: boolean;
+  private readonly shift: number;
+  /** 0, or more than the kernel ever has where a read must take the long way. */
+  private readonly leastPatience: number;
   /** Whole numbers below this take the short way into the queue. */
   private readonly limit: number;
 
@@ -94,7 +96,9 @@ export class LiveSignal implements Signal {
     this.down = 32 - this.width;
     this.up = this.down - this.slot.shift;
     this.mask = lowMask(this.width) << this.slot.shift;
-    this.narrow = this.up >= 0 && !(whole ?? this).declaration.word;
+    this.shift = this.slot.shift;
+    const plain = this.up >= 0 && !this.signed && !this.unknown && !(whole ?? this).declaration.word;
+    this.leastPatience = plain ? 0 : MOST_USES + 1;
     this.limit = this.up >= 0 && !whole && !beneath && declaration.direction !== 'inout' ? 2 ** this.width : 0;
     const clock = kernel.clocks.find(({ watch }) => watch.path === this.path);
     this.watch = clock?.watch ?? new EdgeWatch(this.path, this.slot, this.unknown && [this.unknown, this.floating!]);
@@ -104,25 +108,16 @@ export class LiveSignal implements Signal {
       this.refusal = simulation.writeLimit ?? 'the design drives it; force it instead';
   }
 
+  // Both are kept small enough for V8 to inline a dozen of them into one task.
   get value(): number | bigint {
     const { kernel } = this;
-    if (--kernel.patience < 0) lateUse(kernel, this.path);
-    if (!this.narrow || (this.unknown !== undefined && (kernel.view[this.unknown.word] & this.mask) !== 0))
-      return this.readInFull();
-    const top = kernel.view[this.word] << this.up;
-    return this.signed ? top >> this.down : top >>> this.down;
+    if (--kernel.patience < this.leastPatience) return this.readInFull();
+    return (kernel.view[this.word] << this.up) >>> this.down;
   }
 
   set value(value: number | bigint | boolean) {
-    const { kernel } = this;
-    if (typeof value === 'number' && value >>> 0 === value && value < this.limit && this.refusal === undefined) {
-      if (--kernel.patience < 0) lateUse(kernel, this.path);
-      this.written = true;
-      kernel.queue.push(this.word, this.mask, value << this.slot.shift);
-    } else {
-      this.checkWritable();
-      this.write(checkedInteger(this, value), 0n, 0n);
-    }
+    if (typeof value !== 'number' || value >>> 0 !== value || value >= this.limit) this.writeInFull(value);
+    else this.writeWord(value | 0);
   }
 
   get bits(): string {
@@ -203,9 +198,26 @@ export class LiveSignal implements Signal {
     return `Signal ${this.path} = ${/[xz]/.test(this.bits) ? this.bits : this.value}`;
   }
 
+  private writeWord(value: number): void {
+    const { kernel } = this;
+    if (--kernel.patience < 0 || this.refusal !== undefined) this.checkWritable();
+    this.written = true;
+    kernel.queue.push(this.word, this.mask, value << this.shift);
+  }
+
+  private writeInFull(value: unknown): void {
+    this.checkWritable();
+    this.write(checkedInteger(this, value), 0n, 0n);
+  }
+
   private readInFull(): number | bigint {
-    const { view } = this.kernel;
+    const { view, patience } = this.kernel;
+    if (patience < 0) lateUse(this.kernel, this.path);
     this.checkKept();
+    if (this.up >= 0 && (this.unknown === undefined || (view[this.unknown.word] & this.mask) === 0)) {
+      const top = view[this.word] << this.up;
+      return this.signed ? top >> this.down : top >>> this.down;
+    }
     if (this.unknown && readSlot(view, this.unknown) !== 0n) {
       const place = formatLocation(new CallSite().location);
       throw new Failure(`${this.path} is ${this.bits}, which is no number; read .bits to see X and Z    ${place}`);

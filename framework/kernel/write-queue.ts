@@ -1,4 +1,4 @@
-import { spanOf, WRITE_WORDS, type Slot } from '../../bridges/simulation.ts';
+import { spanOf, WRITE_CAPACITY, WRITE_WORDS, type Slot } from '../../bridges/simulation.ts';
 
 /** The kernel keeps room for the writes that move the clocks. */
 export const MOST_CLOCKS = 256;
@@ -15,10 +15,7 @@ export class WriteQueue {
 
   /** Changes the bits of `mask` in one word of the simulator's memory. */
   push(word: number, mask: number, value: number): void {
-    if (this.length + RESERVED_WORDS >= this.buffer.length) {
-      this.overflow.push(this.buffer.slice(0, this.length));
-      this.length = 0;
-    }
+    if (this.length >= WRITE_CAPACITY - RESERVED_WORDS) this.spill();
     this.pushReserved(word, mask, value);
   }
 
@@ -56,6 +53,11 @@ export class WriteQueue {
       apply(writes.length);
     }
     this.buffer.set(newest);
+  }
+
+  private spill(): void {
+    this.overflow.push(this.buffer.slice(0, this.length));
+    this.length = 0;
   }
 
   /** Lets go of the simulator's buffer, which is about to be freed. */

@@ -57,7 +57,7 @@ export class SessionHelm implements Helm {
     if (stranger) throw new Adrift(`the netlist's input ${stranger.name} is not one of the simulator's`);
     const assumptions = this.rules.assumptions.filter((_, i) => !kept[i].rule.derived);
     this.prover = typeof simulated === 'string' ? simulated : new Prover(simulated, { ...this.rules, assumptions });
-    this.replica = new Replica(design, session.history!.slots);
+    this.replica = new Replica(design, session.history!.slots, session.history!.unknowns);
     this.seed = session.seed;
     this.reset = mayReset && session.reset ? () => session.applyReset() : undefined;
   }

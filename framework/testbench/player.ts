@@ -55,12 +55,8 @@ export class RolePlayer implements Driver {
       ]);
     }
     const inputs = (this.inputs = signals.map(variableOf));
-    // What it drives is never X.
-    const driven = t.rewriter((term) =>
-      signalOf(term).unknown && signals.some(({ path }) => path === signalOf(term).path)
-        ? t.constant(0, term.width)
-        : undefined,
-    );
+    // What it drives is never X, and an X in what it reads is for the monitor to report, not for it to work round.
+    const driven = t.rewriter((term) => (signalOf(term).unknown ? t.constant(0, term.width) : undefined));
     const legal = (this.legal = driven(t.all(role.rules.map(({ fires }) => t.not(fires)))));
     this.reactive = support([legal]).some((variable) => !inputs.includes(variable) && !monitor.bank.has(variable));
     if (!satisfiable(legal)) throw contradiction(monitor, role);

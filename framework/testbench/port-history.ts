@@ -14,6 +14,8 @@ const MOST_BYTES = 2 ** 30;
 export class PortHistory implements Sampler {
   /** Where each port lies in a sample. */
   readonly slots = new Map<string, Slot>();
+  /** Where its X and Z bits lie, on a simulator that has those. */
+  readonly unknowns = new Map<string, Slot>();
   /** Why it is not whole, if it is not. */
   lost: string | undefined;
   private readonly words: Int32Array;
@@ -24,11 +26,19 @@ export class PortHistory implements Sampler {
 
   constructor(simulation: Simulation) {
     const ports = simulation.declarations.flatMap((port) =>
-      port.kind === 'signal' && port.direction ? [{ path: port.path, slot: simulation.locate(port) }] : [],
+      port.kind === 'signal' && port.direction
+        ? { path: port.path, slot: simulation.locate(port), unknown: simulation.locateUnknown?.(port) }
+        : [],
     );
-    const words = ports.flatMap(({ slot }) => Array.from({ length: wordsOf(slot.width) }, (_, i) => slot.word + i));
+    const words = ports
+      .flatMap(({ slot, unknown }) => (unknown ? [slot, unknown] : slot))
+      .flatMap((slot) => Array.from({ length: wordsOf(slot.width) }, (_, i) => slot.word + i));
     this.words = Int32Array.from(new Set(words)).sort();
-    for (const { path, slot } of ports) this.slots.set(path, { ...slot, word: this.words.indexOf(slot.word) });
+    const places = new Map([...this.words].map((word, index) => [word, index]));
+    for (const { path, slot, unknown } of ports) {
+      this.slots.set(path, { ...slot, word: places.get(slot.word)! });
+      if (unknown) this.unknowns.set(path, { ...unknown, word: places.get(unknown.word)! });
+    }
     this.buffer = new Int32Array(Math.ceil(BUFFER_WORDS / this.words.length) * this.words.length);
   }
 

@@ -39,7 +39,7 @@ export class SignalBench {
 
   /** The first clock that the design names. */
   get clock(): Signal<number> {
-    return this.clocked('tb.clock').clock as Signal;
+    return (this.session.clock ?? this.clocked('tb.clock').clock) as Signal;
   }
 
   /** The number of rising edges of the first clock since power-up, those of reset included. */

@@ -9,11 +9,10 @@
  */
 import { wordsOf } from '../../bridges/simulation.ts';
 import type { Literal } from '../logic/blast.ts';
-import { evaluate } from '../logic/evaluate.ts';
 import { TRUE } from '../logic/operators.ts';
 import { support, type Term } from '../logic/term.ts';
 import type { ConstraintBdd } from './constraint-bdd.ts';
-import type { Frame } from './frame.ts';
+import { asNumber, type Frame } from './frame.ts';
 import { oddsTerms, type Odds, type Part, type Sampler } from './problem.ts';
 import { flip, type Stream } from './stream.ts';
 
@@ -38,6 +37,8 @@ export class BddSampler implements Sampler {
   private readonly even: Int32Array;
   private readonly uneven: Int32Array;
   private readonly changing: [level: number, odds: Odds][] = [];
+  private readonly odds: Float64Array;
+  private readonly computeOdds: (() => number) | undefined;
 
   // For each level: its bit in `words`, inverted for the state, and the chances of 0 and of 1.
   private readonly position: Int32Array;
@@ -58,7 +59,7 @@ export class BddSampler implements Sampler {
     root: Literal,
     inputs: readonly Term[],
     biases: Part['biases'],
-    private readonly frame: Frame,
+    frame: Frame,
     private readonly stream: Stream,
   ) {
     const drawn = new Set(inputs);
@@ -76,7 +77,7 @@ export class BddSampler implements Sampler {
       if (!drawn.has(word)) continue;
       if (typeof chance === 'number') this.chances.set([1 - chance, chance], 2 * level);
       else if (varies[level] && chance !== GIVEN) this.changing.push([level, chance]);
-      else this.setOdds(level, chance.zero.value, chance.one.value);
+      else this.setWeights(level, Number(chance.zero.value), Number(chance.one.value));
       if (chance === 0.5) even.set(at >>> 5, (even.get(at >>> 5) ?? 0) | (1 << at));
       else uneven.push(level);
     }
@@ -103,7 +104,16 @@ export class BddSampler implements Sampler {
       this.weighedAt[node] = Infinity;
     }
     this.root = numbers[root];
-    for (const variable of support(oddsTerms(this.changing.map(([, odds]) => odds))))
+    const weights = oddsTerms(this.changing.map(([, odds]) => odds));
+    this.odds = new Float64Array(weights.length);
+    if (weights.length > 0) {
+      const program = frame.program();
+      const odds = program.capture(this.odds);
+      for (const [i, weight] of weights.entries())
+        program.statement(`${odds}[${i}] = ${asNumber(program.value(weight))};`);
+      this.computeOdds = program.compile();
+    }
+    for (const variable of support(weights))
       for (let i = 0; i < wordsOf(variable.width); i++) watched.add(frame.slot(variable).word + i);
     this.watched = Int32Array.from(watched);
     this.seen = new Int32Array(watched.size);
@@ -185,12 +195,9 @@ export class BddSampler implements Sampler {
   }
 
   private readOdds(): void {
-    const valueOf = (term: Term): bigint => evaluate(term, (variable) => this.frame.read(variable));
-    for (const [level, { zero, one }] of this.changing) this.setOdds(level, valueOf(zero), valueOf(one));
-  }
-
-  private setOdds(level: number, zero: bigint, one: bigint): void {
-    this.setWeights(level, Number(zero), Number(one));
+    const { changing, odds } = this;
+    this.computeOdds!();
+    for (let i = 0; i < changing.length; i++) this.setWeights(changing[i][0], odds[2 * i], odds[2 * i + 1]);
   }
 
   private pastState(from: number): number {

@@ -1,5 +1,5 @@
 import { readSlot, writeSlot, type Slot } from '../../bridges/simulation.ts';
-import { Layout, loadSlot, Program } from '../logic/program.ts';
+import { Layout, loadSlot, Program, type Limbs } from '../logic/program.ts';
 import type { Term } from '../logic/term.ts';
 
 /** The values of some variables, each in whole words of one array. */
@@ -42,4 +42,9 @@ export class Frame {
     program.statement(`return ${program.value(condition)[0]};`);
     return program.compile();
   }
+}
+
+/** Code for an unsigned value as a double. */
+export function asNumber(limbs: Limbs): string {
+  return `(${limbs.map((limb, i) => `(${limb} >>> 0) * ${2 ** (32 * i)}`).join(' + ')})`;
 }

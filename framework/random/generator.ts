@@ -3,7 +3,7 @@ import { wordsOf } from '../../bridges/simulation.ts';
 import * as t from '../logic/operators.ts';
 import { loadSlot, lowMask, Program, type Limbs } from '../logic/program.ts';
 import { support, type Term } from '../logic/term.ts';
-import type { Frame } from './frame.ts';
+import { asNumber, type Frame } from './frame.ts';
 import { partsOf } from './parts.ts';
 import { defaultTechniques, type Chance, type Context, type Problem, type Sampler } from './problem.ts';
 import { sharedSamplers } from './shared-samplers.ts';
@@ -95,10 +95,6 @@ export function emitDraw(program: Program, problem: Problem, context: Context): 
     }
   }
   return new Map(problem.inputs.map((input) => [input, valueOf(values.get(input) ?? input)]));
-}
-
-function asNumber(limbs: Limbs): string {
-  return `(${limbs.map((limb, i) => `(${limb} >>> 0) * ${2 ** (32 * i)}`).join(' + ')})`;
 }
 
 /** Emits terms over the state and the inputs drawn so far. The program's own leaves would give an input's old value. */

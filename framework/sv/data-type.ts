@@ -59,6 +59,8 @@ export interface Scope {
   value(name: string): Value | Diagnostic | undefined;
   type(name: string): DataType | undefined;
   names(): Iterable<string>;
+  /** Only the scope of a design has it: why `value` gave nothing. Its names also have past values. */
+  explain?(name: string): string;
 }
 
 export interface Word {

@@ -150,6 +150,7 @@ export class FieldLowering extends ExpressionLowering {
     const found = scope.value(node.name);
     if (found instanceof Diagnostic) throw found;
     if (found) return found;
+    if (scope.explain) throw this.error(node, scope.explain(node.name));
     const hint = didYouMean(node.name, [...others, ...scope.names()]);
     throw this.error(node, `there is no field, parameter or enum member '${node.name}'${hint}`);
   }
@@ -213,6 +214,10 @@ export class FieldLowering extends ExpressionLowering {
 
   private selected(node: Of<'index' | 'slice'>): Value {
     const base = this.value(node.base);
+    if (base.kind === 'bundle' && base.type.scope.explain && node.kind === 'index') {
+      const name = String(this.constant(node.index, 'the index of a scope or an array'));
+      return this.fromScope({ ...node, kind: 'name', name }, base.type.scope, []);
+    }
     if (base.kind === 'bundle') throw this.error(node, 'an object has no elements');
     if (base.kind === 'word') {
       const { element } = base.type;
@@ -250,7 +255,8 @@ export class FieldLowering extends ExpressionLowering {
   /** The system functions that ask about a type or an array. */
   private query(node: Of<'call'>): Typed | undefined {
     const { name, args } = node;
-    if (sampledFunctions.includes(name)) throw this.error(node, `${name} is not supported here: an item has no clock`);
+    if (sampledFunctions.includes(name) && !this.scope.explain)
+      throw this.error(node, `${name} is not supported here: an item has no clock`);
     if (args.length !== 1) return undefined;
     const type = args[0].kind === 'name' ? this.castType(args[0].name) : undefined;
     if (name === '$bits' && type) return typedOf(constantWord(INT, type[0]));

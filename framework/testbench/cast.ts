@@ -11,14 +11,15 @@ import { gameOf } from '../temporal/game.ts';
 import { avoidDeadEnds } from './dead-ends/avoid.ts';
 import { listRules } from './dead-ends/report.ts';
 import type { BoundRole, Monitor } from './monitor.ts';
-import { RolePlayer, type StimulusOptions } from './player.ts';
+import { RolePlayer } from './player.ts';
 import { derivedRule, type BoundRule } from './rule-compiler.ts';
 import type { Session } from './session.ts';
+import type { Stimulus } from './stimulus.ts';
 
 export interface Part {
   readonly monitor: Monitor;
   readonly role: BoundRole;
-  readonly options: StimulusOptions;
+  readonly stimulus: Stimulus;
   readonly avoid: Form | undefined;
 }
 
@@ -107,14 +108,14 @@ export class Cast {
     return shares;
   }
 
-  private start({ monitor, role, options, avoid }: Part, rules: readonly BoundRule[]): Playing {
+  private start({ monitor, role, stimulus, avoid }: Part, rules: readonly BoundRule[]): Playing {
     const { session } = this;
     const others = monitor.roles
       .filter(({ name, drives }) => name !== role.name && drives.size > 0)
       .flatMap((other) => other.rules);
     const promises = [...others, ...session.assumed.filter((rule) => !rules.includes(rule))];
     const { rule, lookAhead, added = [] } = avoid ? avoidDeadEnds(monitor, { ...role, rules }, promises, avoid) : {};
-    const player = new RolePlayer(session, monitor, { ...role, rules: rule ? [...rules, rule] : rules }, options);
+    const player = new RolePlayer(session, monitor, { ...role, rules: rule ? [...rules, rule] : rules }, stimulus);
     const drivers = lookAhead ? [player, lookAhead] : [player];
     session.players.add(player);
     for (const driver of drivers) session.kernel.addDriver(driver);

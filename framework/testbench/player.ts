@@ -5,23 +5,14 @@ import type { Driver } from '../kernel/kernel.ts';
 import { evaluate } from '../logic/evaluate.ts';
 import * as t from '../logic/operators.ts';
 import { lowMask } from '../logic/program.ts';
-import { signalOf, variableOf } from '../logic/signal-variables.ts';
+import { variableOf } from '../logic/signal-variables.ts';
 import { support, type Term } from '../logic/term.ts';
 import { satisfiable } from '../random/conflict.ts';
-import { contextOf, emitDraw } from '../random/generator.ts';
-import { Tally } from '../random/sampling.ts';
 import { streamOf } from '../random/stream.ts';
-import { resolveBias, type Bias } from './bias.ts';
 import { contradiction, deadEndFailure, rulesFailure } from './dead-ends/report.ts';
 import type { BoundRole, Monitor } from './monitor.ts';
 import type { Session } from './session.ts';
-
-export interface StimulusOptions {
-  readonly bias?: Bias;
-}
-
-/** @internal */
-export const stimulusOptions = ['bias'];
+import { withoutX, type Stimulus } from './stimulus.ts';
 
 /** How often in one cycle a role may draw again because the design answered its last draw. */
 const MOST_REPAIRS = 200;
@@ -40,7 +31,7 @@ export class RolePlayer implements Driver {
     private readonly session: Session,
     readonly monitor: Monitor,
     readonly role: BoundRole,
-    { bias = {} }: StimulusOptions,
+    stimulus: Stimulus,
   ) {
     const signals = [...role.drives.values()];
     const refused = signals.find(
@@ -55,16 +46,15 @@ export class RolePlayer implements Driver {
       ]);
     }
     const inputs = (this.inputs = signals.map(variableOf));
-    // What it drives is never X, and an X in what it reads is for the monitor to report, not for it to work round.
-    const driven = t.rewriter((term) => (signalOf(term).unknown ? t.constant(0, term.width) : undefined));
-    const legal = (this.legal = driven(t.all(role.rules.map(({ fires }) => t.not(fires)))));
-    this.reactive = support([legal]).some((variable) => !inputs.includes(variable) && !monitor.bank.has(variable));
+    const legal = (this.legal = withoutX(t.all(role.rules.map(({ fires }) => t.not(fires)))));
+    this.reactive = support([legal, ...stimulus.reads]).some(
+      (variable) => !inputs.includes(variable) && !monitor.bank.has(variable),
+    );
     if (!satisfiable(legal)) throw contradiction(monitor, role);
 
     const program = monitor.bank.program();
     const stream = streamOf(session.seed, session.uniqueName(`${monitor.label}/${role.name}`));
-    const context = contextOf(stream, { tally: new Tally(`${monitor.label} ${role.name}`) });
-    const drawn = emitDraw(program, { inputs, constraint: legal, biases: resolveBias(bias, role) }, context);
+    const drawn = stimulus.emit(program, legal, stream);
     const queue = program.capture(session.kernel.queue);
     for (const [index, { slot }] of signals.entries()) {
       for (const [i, limb] of drawn.get(inputs[index])!.entries()) {

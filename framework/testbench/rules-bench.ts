@@ -1,6 +1,7 @@
 import { checkKeys, Diagnostic, show } from '../../bridges/host/diagnostic.ts';
 import type { Coverage } from '../coverage/covergroup.ts';
 import type { Scope } from '../kernel/scope.ts';
+import type { Sampling } from '../random/sampling.ts';
 import type { ParsedRule } from '../sv/rule.ts';
 import { monitorStatements, statementsOf, type Properties } from './assertions.ts';
 import { Binding } from './binding.ts';
@@ -9,9 +10,9 @@ import { Port } from './contract.ts';
 import { CoverSampler } from './cover-sampler.ts';
 import { instancesOf } from './instances.ts';
 import { Monitor, type BoundRole } from './monitor.ts';
-import { stimulusOptions, type StimulusOptions } from './player.ts';
 import { printSummary, summaryOf, type RuleSummary } from './rule-summary.ts';
 import { SimulationBench } from './simulation-bench.ts';
+import { Stimulus, stimulusOptions, type StimulusOptions } from './stimulus.ts';
 
 export interface PlayOptions extends StimulusOptions {
   /**
@@ -34,6 +35,8 @@ export interface AssumeOptions extends AssertOptions, PlayOptions {
 export interface Player {
   /** What `avoidDeadEnds` added to the role's rules. */
   readonly added: readonly string[];
+  /** How the values so far were drawn, and whether all were exact. */
+  readonly sampling: Sampling;
   /** Stops driving. The signals keep their values, the test may write them again, and the rules are still checked. */
   stop(): void;
 }
@@ -159,7 +162,7 @@ export class RulesBench extends SimulationBench {
     const part: Part = {
       monitor,
       role,
-      options,
+      stimulus: new Stimulus(monitor, role, this.#ports.get(monitor)?.contract, options),
       avoid: avoidDeadEnds === true ? 'strong' : avoidDeadEnds || undefined,
     };
     cast.add(part);
@@ -167,7 +170,10 @@ export class RulesBench extends SimulationBench {
       get added() {
         return cast.addedTo(part);
       },
-      stop: () => cast.remove(part),
+      get sampling() {
+        return part.stimulus.sampling;
+      },
+      stop: () => (part.stimulus.stop(), cast.remove(part)),
     };
   }
 

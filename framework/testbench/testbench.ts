@@ -6,7 +6,9 @@ import { checkedName, Randomizable } from '../random/items/randomizable.ts';
 import { streamOf } from '../random/stream.ts';
 import { Binding } from './binding.ts';
 import { checkCloseOptions, closeCoverage, type CloseOptions, type Closure } from './close-coverage.ts';
+import { Port } from './contract.ts';
 import { RulesBench } from './rules-bench.ts';
+import { synthesizedRole } from './synthesized-role.ts';
 
 /** What the body of `design(...).run` gets: one fresh simulation, just out of reset. */
 export class Testbench extends RulesBench {
@@ -33,6 +35,19 @@ export class Testbench extends RulesBench {
     const generator = new ItemGenerator<Value, View>(item.type, stream);
     this.#generators.set(item, (this.#generators.get(item) ?? new Map()).set(name, generator));
     return generator;
+  }
+
+  /**
+   * The text of a synthesizable Verilog module that plays a role. It takes a proposal for each signal that the role
+   * drives, on a port whose name starts with `random_`, and changes it only as far as the rules demand.
+   * @example writeFileSync('source.v', tb.synthesize(stream.at(tb.dut, 'in_'), 'source', 'stream_source'))
+   */
+  synthesize<Role extends string>(port: Port<Role>, role: NoInfer<Role>, module: string): string {
+    if (!(port instanceof Port))
+      throw new Diagnostic(
+        `tb.synthesize takes a contract at a place, as in stream.at(tb.dut, 'in_'), not ${show(port)}`,
+      );
+    return synthesizedRole(this.clocked('tb.synthesize'), port, role, module);
   }
 
   /** Counts the group's points from the next rising edge on. Their names are looked up in `scope`, the top by default. */

@@ -156,14 +156,19 @@ function viewOf(value: Value): object {
   } else if (value.kind === 'list') {
     view = arrayView(value);
   } else {
-    const { fields, name: owner } = value.type;
+    const { fields, scope, name: owner } = value.type;
     view = new Proxy(
       {},
       {
         get(_, name) {
           if (typeof name === 'symbol') return undefined;
           if (fields.has(name)) return viewOf(value.member(name));
-          throw new Diagnostic(`${owner} has no field '${name}'${didYouMean(name, fields.keys())}`);
+          const other = scope.value(name);
+          if (other && !(other instanceof Diagnostic)) return viewOf(other);
+          throw (
+            other ??
+            new Diagnostic(scope.explain?.(name) ?? `${owner} has no field '${name}'${didYouMean(name, fields.keys())}`)
+          );
         },
       },
     );

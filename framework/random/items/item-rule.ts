@@ -15,8 +15,11 @@ import { builtConstraint, timeless, type Built, type ConstraintHelpers } from '.
 export type ItemRule<View> = Sv | ((fields: View, helpers: ConstraintHelpers) => Built);
 
 /** @internal Syntax errors show now. `at` stands for the line of a builder function, which has none of its own. */
-export function parseItemRule(name: string, rule: unknown, at: Location | undefined): Constraint {
-  if (typeof rule === 'function') return timeless(builtConstraint(name, rule as () => Built, at));
+export function parseItemRule(name: string, rule: unknown, at: Location | undefined, hasClock = false): Constraint {
+  if (typeof rule === 'function') {
+    const constraint = builtConstraint(name, rule as () => Built, at);
+    return hasClock ? constraint : timeless(constraint);
+  }
   if (!(rule instanceof Sv))
     throw new Diagnostic(`'${name}' must be sv\`...\` text or a builder function, not ${show(rule)}`, at);
   const source = { text: rule.text, location: rule.location };

@@ -4,7 +4,7 @@ import { formatLocation } from '../../../bridges/host/location.ts';
 import * as t from '../../logic/operators.ts';
 import { signalOf, variableOf } from '../../logic/signal-variables.ts';
 import { support, type Term } from '../../logic/term.ts';
-import { minimalConflict, satisfiable } from '../../random/conflict.ts';
+import { helpfulRemoval, minimalConflict, satisfiable } from '../../random/conflict.ts';
 import { underline } from '../../sv/source.ts';
 import type { BoundRole, Monitor } from '../monitor.ts';
 import { formatOperand } from '../recent-samples.ts';
@@ -17,7 +17,7 @@ const MOST_CYCLES_TOLD = 8;
 /** The rules conflict in every state. */
 export function contradiction(monitor: Monitor, role: BoundRole): Failure {
   const rules = minimalConflict(role.rules, ({ fires }) => t.not(fires));
-  return rulesFailure(monitor, role, `has no legal input: ${conflictOf(rules)}`, rules);
+  return rulesFailure(monitor, role, `has no legal input: ${conflictOf(rules)}`, rules, advice(role, rules));
 }
 
 /** The rules conflict in the present state. */
@@ -66,7 +66,15 @@ export function deadEndFailure(monitor: Monitor, role: BoundRole, memory: Int32A
   if (facts.size > 0 && !role.rules.some(({ derived }) => derived))
     causes.push('  add a rule against that, or play the role with { avoidDeadEnds: true }');
   const problem = `has no legal input for cycle ${cycle}${state.length > 0 ? `, with ${state.join(', ')}` : ''}`;
-  return rulesFailure(monitor, role, `${problem}: a dead end, in which ${conflictOf(rules)}`, rules, causes);
+  return rulesFailure(monitor, role, `${problem}: a dead end, in which ${conflictOf(rules)}`, rules, [
+    ...causes,
+    ...advice(role, rules, now),
+  ]);
+}
+
+function advice(role: BoundRole, conflict: readonly BoundRule[], now = (term: Term): Term => term): string[] {
+  const rule = conflict.length > 1 && helpfulRemoval(role.rules, conflict, ({ fires }) => t.not(now(fires)));
+  return rule ? [`  without ${rule.name}, the other rules can hold`] : [];
 }
 
 export function rulesFailure(

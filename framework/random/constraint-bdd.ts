@@ -16,6 +16,7 @@ export interface ConstraintBdd {
 }
 
 const STEPS_PER_NODE = 6;
+const WIDEST_STATE_FIRST = 12;
 const LARGEST_SIFTED = 30_000;
 const SIFTING_WORK = 400_000;
 
@@ -45,6 +46,14 @@ export function constraintBdd(part: Part, limit: number, mostOrders = Infinity):
     if (built || ++tried >= mostOrders) return built;
   }
   return undefined;
+}
+
+/** With the state above the inputs, if it is narrow and that fits. The weights are then computed once, and not for each state. */
+export function stateFirstBdd(part: Part, limit: number): ConstraintBdd | undefined {
+  const bits = part.states.reduce((sum, { width }) => sum + width, 0);
+  if (bits === 0 || bits > WIDEST_STATE_FIRST || allStages(part).length > 1) return undefined;
+  const [levels] = ordersFor(part, true);
+  return unlessOverflow(() => build(part, levels, limit));
 }
 
 /** With a better order, if the BDD is large for its variables and sifting finds one. */

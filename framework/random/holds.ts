@@ -25,6 +25,7 @@ interface Hold {
 const MOST_ROUNDS = 6;
 /** A clause is split into cases for at most this many conditions; further holds go in as multiplexers. */
 const MOST_SPLITS = 2;
+const MOST_CONDITIONS = 8;
 const MOST_NODES = 5000;
 const MOST_INPUT_BITS = 48;
 const MOST_CLAUSES = 500;
@@ -49,10 +50,14 @@ export function extractHolds(
     let best = whole;
     const isStateful =
       words.length > 0 && members.length <= MOST_CLAUSES && support(members.map(termOf)).length > words.length;
-    for (let round = 0, next = whole; isStateful && round < (form === 'recursive' ? MOST_ROUNDS : 1); round++) {
+    for (
+      let round = 0, useful = 0, next = whole;
+      isStateful && round < (form === 'recursive' ? MOST_ROUNDS : 1) && round < useful + 2;
+      round++
+    ) {
       const before = next;
       if ((next = extractor.functional(before)) === before) break;
-      if (largestPart(next, words) < largestPart(best, words)) best = next;
+      if (largestPart(next, words) < largestPart(best, words)) [best, useful] = [next, round + 1];
     }
     for (const clause of best.clauses) clauses.push(clause);
     for (const [input, value] of best.values) values.set(input, value);
@@ -161,19 +166,27 @@ class Extractor {
     );
     if (used.length === 0) return [clause];
     const withValues = (values: (readonly [Term, Term])[]): Term => t.substitution(new Map(values))(clause.holds);
-    if (splits === MOST_SPLITS)
+    const casesOf = (when: Term): Clause[] => {
+      const held = withValues(
+        used.filter(([, hold]) => hold.when === when).map(([input, { value }]) => [input, value]),
+      );
+      return [
+        { when: t.and(clause.when, when), holds: held },
+        { when: t.and(clause.when, t.not(when)), holds: clause.holds },
+      ].filter((each) => this.inspect(each.when, ({ roots }) => roots[0]) !== 0);
+    };
+    // A hold that the clause's own condition settles costs no split.
+    const conditions = [...new Set(used.map(([, { when }]) => when))];
+    const settled = conditions.slice(0, MOST_CONDITIONS).find((when) => casesOf(when).length < 2);
+    if (!settled && splits === MOST_SPLITS)
       return [
         { ...clause, holds: withValues(used.map(([input, { when, value }]) => [input, t.ite(when, value, input)])) },
       ];
-    const [[, { when }]] = used;
-    const rest = new Map(used.filter(([, hold]) => hold.when !== when));
-    const held = withValues(used.filter(([input]) => !rest.has(input)).map(([input, { value }]) => [input, value]));
-    return [
-      { when: t.and(clause.when, when), holds: held },
-      { when: t.and(clause.when, t.not(when)), holds: clause.holds },
-    ]
-      .filter((each) => this.inspect(each.when, ({ roots }) => roots[0]) !== 0)
-      .flatMap((each) => this.cases(each, rest, splits + +(when !== t.TRUE)));
+    const chosen = settled ?? conditions[0];
+    const rest = new Map(used.filter(([, hold]) => hold.when !== chosen));
+    return casesOf(chosen).flatMap((each) =>
+      this.cases(settled ? { ...each, when: clause.when } : each, rest, splits + +!settled),
+    );
   }
 
   /** The term without the inputs that its value does not depend on. */

@@ -16,6 +16,9 @@ export interface Partition<Member> {
   readonly members: Member[];
 }
 
+const MOST_OPERANDS = 32;
+const everything = (): boolean => true;
+
 /** A test for whether a term depends on one of the variables. */
 export function dependence(variables: readonly Term[]): (term: Term) => boolean {
   const memo = new Map(variables.map((variable) => [variable, true]));
@@ -23,10 +26,24 @@ export function dependence(variables: readonly Term[]): (term: Term) => boolean 
 }
 
 /** Pushes conditions on the state into `when`, and splits what is left at each conjunction. */
-export function clausesOf(constraint: Term, usesInput: (term: Term) => boolean): Clause[] {
+export function clausesOf(constraint: Term, usesInput: (term: Term) => boolean = everything): Clause[] {
   const conditions = new Map<Term, Term[]>();
   const pending: [term: Term, positive: boolean, when: Term][] = [[constraint, true, t.TRUE]];
+  /** A disjunction as those of its operands that read no input, if there are any, and the rest. */
+  const stateIn = (root: Term): { excuse: Term; rest: Term } | undefined => {
+    const [open, operands] = [[root], [] as Term[]];
+    for (let term; (term = open.pop());) {
+      const isOpened = usesInput(term) && operands.length + open.length < MOST_OPERANDS;
+      if (isOpened && term.op === 'or') open.push(term.args[1], term.args[0]);
+      else if (isOpened && term.op === 'not' && term.args[0].op === 'and')
+        open.push(...term.args[0].args.map(t.not).reverse());
+      else operands.push(term);
+    }
+    if (operands.every(usesInput)) return undefined;
+    return { excuse: t.any(operands.filter((term) => !usesInput(term))), rest: t.any(operands.filter(usesInput)) };
+  };
   while (pending.length > 0) {
+    let state;
     const [term, positive, when] = pending.pop()!;
     const [a, b] = term.args;
     const literal = (part: Term): Term => (positive ? part : t.not(part));
@@ -34,9 +51,13 @@ export function clausesOf(constraint: Term, usesInput: (term: Term) => boolean):
       pending.push([a, !positive, when]);
     } else if (term.op === (positive ? 'and' : 'or')) {
       pending.push([b, positive, when], [a, positive, when]);
-    } else if (term.op === (positive ? 'or' : 'and') && usesInput(a) !== usesInput(b)) {
-      const [state, rest] = usesInput(a) ? [b, a] : [a, b];
-      pending.push([rest, positive, t.and(when, t.not(literal(state)))]);
+    } else if (
+      term.op === (positive ? 'or' : 'and') &&
+      usesInput !== everything &&
+      usesInput(term) &&
+      (state = stateIn(literal(term)))
+    ) {
+      pending.push([state.rest, true, t.and(when, t.not(state.excuse))]);
     } else if (literal(term) !== t.TRUE) {
       if (!conditions.has(literal(term))) conditions.set(literal(term), []);
       conditions.get(literal(term))!.push(when);
@@ -51,7 +72,7 @@ export function termOf({ when, holds }: Clause): Term {
 
 /** The operands of the outermost conjunction. */
 export function conjunctsOf(constraint: Term): Term[] {
-  return clausesOf(constraint, () => true).map(({ holds }) => holds);
+  return clausesOf(constraint).map(({ holds }) => holds);
 }
 
 /** Every input is in exactly one partition. Members that read no input make a partition with none, which comes first. */

@@ -53,10 +53,17 @@ export function partsOf(given: Problem, { techniques, cycles }: Pick<Context, 't
   if (!techniques.partition) groups = [{ inputs: [...inputs], members: groups.flatMap((group) => group.members) }];
   const stageOf = new Map(problem.stages.flatMap((stage, index) => stage.map((input) => [input, index])));
   const partOf = (group: Partition<Member>): Parts['parts'][number] => {
-    const standIns = new StandIns(usesInput);
-    const [hard, softs] = (['hard', 'soft'] as const).map((kind) =>
-      termsOf(group.members, kind).map((term) => standIns.abstract(term)),
-    );
+    const abstraction = (keepLogic: boolean): { standIns: StandIns; hard: Term[]; softs: Term[]; bits: number } => {
+      const standIns = new StandIns(usesInput, keepLogic);
+      const [hard, softs] = (['hard', 'soft'] as const).map((kind) =>
+        termsOf(group.members, kind).map((term) => standIns.abstract(term)),
+      );
+      return { standIns, hard, softs, bits: [...standIns.meanings.keys()].reduce((sum, { width }) => sum + width, 0) };
+    };
+    // A BDD takes conditions as unrelated, so where many are made of the same few flags it does better with the flags.
+    const opaque = abstraction(false);
+    const open = opaque.standIns.meanings.size > 2 ? abstraction(true) : opaque;
+    const { standIns, hard, softs } = open.bits < opaque.bits ? open : opaque;
     const stages: Term[][] = [];
     for (const input of group.inputs) if (stageOf.has(input)) (stages[stageOf.get(input)!] ??= []).push(input);
     const part = {

@@ -6,7 +6,7 @@ import * as t from '../logic/operators.ts';
 import { subterms, support } from '../logic/term.ts';
 import { BddSampler } from './bdd-sampler.ts';
 import { decider } from './conflict.ts';
-import { constraintBdd, sifted, type ConstraintBdd } from './constraint-bdd.ts';
+import { constraintBdd, sifted, stateFirstBdd, type ConstraintBdd } from './constraint-bdd.ts';
 import { CycleSampler } from './cycle.ts';
 import { distinctValues } from './distinct.ts';
 import type { Frame } from './frame.ts';
@@ -45,6 +45,8 @@ export function samplerFor(part: Part, frame: Frame, context: Context): Sampler 
     if (proposal && proposal.rate < 0) return conflicting;
     if (proposal && proposal.rate >= GOOD_PROPOSAL) return repeating(proposal, context);
   }
+  const weighedOnce = stateFirstBdd(part, Math.ceil(SMALL_BDD * context.techniques.nodes[0]));
+  if (weighedOnce) return walker(part, weighedOnce, frame, context);
   const distinct = !isStaged && part.states.length > 0 ? distinctValues(part, frame, context) : undefined;
   if (distinct && distinct.members.length > MOST_DISTINCT_IN_BDD) {
     const [once, otherwise] = [completed(distinct, part, frame, context), specializing(part, frame, context, false)];
@@ -61,7 +63,9 @@ export function samplerFor(part: Part, frame: Frame, context: Context): Sampler 
   const oddsReadInputs = support([...part.biases.values()].flatMap(oddsTerms)).some((word) => inputs.has(word));
   if (!(isStaged && (oddsReadInputs || inputs.size > MOST_STAGED_INPUTS))) {
     const built = constraintBdd(part, context.techniques.nodes[0]);
-    if (built) return walker(part, built, frame, context);
+    // A draw costs as much as the BDD is large only where the state makes it weigh again.
+    if (built)
+      return walker(part, context.techniques.sifting && part.states.length > 0 ? sifted(built) : built, frame, context);
   }
 
   if (part.softs.length > 0 && part.states.length === 0) return withSoftsDecided(part, frame, context);
@@ -92,10 +96,8 @@ function problemOf(part: Part, changes: Partial<Problem> = {}): Problem {
 }
 
 /** Walks the BDD of each stage in turn. */
-function walker(part: Part, given: ConstraintBdd, frame: Frame, context: Context): Sampler {
-  const { stream, tally, techniques, cycles } = context;
-  // A draw costs as much as the BDD is large only where the state makes it weigh again.
-  const built = techniques.sifting && part.states.length > 0 ? sifted(given) : given;
+function walker(part: Part, built: ConstraintBdd, frame: Frame, context: Context): Sampler {
+  const { stream, tally, cycles } = context;
   tally.use('bdd');
   const samplers = allStages(part).map((stage, i): Sampler => {
     const sampler = new BddSampler(built, built.roots[i], stage, part.biases, frame, stream);

@@ -30,7 +30,7 @@ export function synthesize(part: Part, { techniques, tally }: Setting): Circuit 
   const solved = compact && unlessOverflow(() => cascade(part, compact));
   if (!solved) {
     throw new Diagnostic(
-      `the rules of ${tally.subject} need too large a BDD for synthesis; wide products and quotients of inputs are the usual cause`,
+      `the rules of ${tally.subject} need too large a BDD for synthesis; the default method has no such limit`,
     );
   }
   tally.use('synthesis');

@@ -14,10 +14,11 @@ interface Anchor {
 }
 
 const MOST_HOISTED_BITS = 14;
+const MOST_HOISTED_AMOUNTS = 4;
 const MOST_HOISTED_STATE_BITS = 6;
 
-/** Orders to try, the most promising first. */
-export function* ordersFor(part: Part): Generator<Level[]> {
+/** Orders to try, the most promising first. With `stateFirst`, the state is on top however wide it is. */
+export function* ordersFor(part: Part, stateFirst = false): Generator<Level[]> {
   const roots = [...part.conjuncts, ...part.softs];
   const words = [...new Set([...support(roots), ...part.inputs])];
   const isSelector = (word: Term): boolean =>
@@ -26,7 +27,9 @@ export function* ordersFor(part: Part): Generator<Level[]> {
   const bitsOf = (word: Term): Level[] =>
     Array.from({ length: word.width }, (_, i) => ({ word, bit: isSelector(word) ? i : word.width - 1 - i }));
   const amounts = [...subterms(roots)].filter(({ op }) => op === 'shl' || op === 'lshr' || op === 'ashr');
-  const control = support(amounts.map(({ args }) => args[1]));
+  const shifting = support(amounts.map(({ args }) => args[1]));
+  // Many amounts on top would multiply the cases of everything below them.
+  const control = shifting.length <= MOST_HOISTED_AMOUNTS ? shifting : [];
   const groups = aligned(words, roots);
   const interleaved = (top: readonly Term[]): Level[] => {
     const hoisted = new Set(top);
@@ -44,15 +47,16 @@ export function* ordersFor(part: Part): Generator<Level[]> {
 
   // What is known before a draw goes on top where it is narrow, since the weights below it then never change.
   const states = words.filter((word) => part.states.includes(word));
-  const known = states.reduce((sum, { width }) => sum + width, 0) <= MOST_HOISTED_STATE_BITS ? states : [];
-  let room = MOST_HOISTED_BITS;
+  const known =
+    stateFirst || states.reduce((sum, { width }) => sum + width, 0) <= MOST_HOISTED_STATE_BITS ? states : [];
+  let room = stateFirst ? Infinity : MOST_HOISTED_BITS;
   const early = [...known, ...part.stages.flat()].filter((word) => {
     const cost = isSelector(word) ? 1 : word.width;
     return cost <= room && (room -= cost) >= 0;
   });
 
   const sequential = (list: readonly Term[]): Level[] => [...new Set([...early, ...control, ...list])].flatMap(bitsOf);
-  const mixed = [() => interleaved([...early, ...control]), () => interleaved(control)];
+  const mixed = [() => interleaved([...early, ...control]), ...(stateFirst ? [] : [() => interleaved(control)])];
   const apart = [() => sequential(words.toReversed())];
   // Interleaving keeps some state for each word, so many narrow words are better one after another.
   const crowded = groups.some(

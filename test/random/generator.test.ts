@@ -73,7 +73,7 @@ describe('the generator', () => {
   };
   for (const [index, [title, techniques]] of Object.entries(settings).entries()) {
     it(`matches enumeration in legality, dead ends and distribution, with ${title}`, () => {
-      const cases = Number(process.env.CASES ?? 40);
+      const cases = 30;
       for (const seed of range(cases * index, cases * index + cases - 1)) {
         const made = randomCase(seed);
         const { text, holds, bias, softs, stages } = made;

@@ -72,6 +72,8 @@ export interface RuleRegister extends Register {
   readonly history: boolean;
   /** Of a history: what it holds before the first sample, if that is not `next`. */
   readonly first?: Term;
+  /** Of state that a contract or a checker module declares: what the user calls it. */
+  readonly name?: string;
 }
 
 /** `@(edge signal iff gate)`. The signal is a variable of one bit. */
@@ -79,6 +81,10 @@ export interface ClockEvent {
   readonly edge: 'posedge' | 'negedge' | 'edge';
   readonly signal: Term;
   readonly gate: Term;
+}
+
+export function sameClock(a: ClockEvent | undefined, b: ClockEvent | undefined): boolean {
+  return a?.edge === b?.edge && a?.signal === b?.signal && a?.gate === b?.gate;
 }
 
 /** What a name in a rule stands for. */

@@ -2,6 +2,7 @@
 import * as t from '../logic/operators.ts';
 import {
   LONGEST_WINDOW,
+  sameClock,
   type Assignment,
   type ClockEvent,
   type Names,
@@ -102,7 +103,7 @@ export class SampledLowering extends ExpressionLowering {
     if ([...subterms([clock.gate])].some(({ op, name }) => op === 'past' || name.startsWith('#')))
       throw this.error(event, "a clock's iff can read only the present values of signals");
     const known = this.clock;
-    if (known && (known.edge !== clock.edge || known.signal !== signal || known.gate !== clock.gate))
+    if (known && !sameClock(known, clock))
       throw this.error(event, 'a property with more than one clock is not supported');
     const refusal = known ? undefined : this.signals.clock ? this.signals.clock(clock) : 'a clock cannot be named here';
     if (refusal) throw this.error(event, refusal);

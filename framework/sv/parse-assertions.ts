@@ -84,7 +84,10 @@ class AssertionParser {
       const labelled = cursor.peek(1).text === ':' && statements.includes(cursor.peek(2).text);
       if (labelled && labels.has(token.text)) throw parser.error(token, `the label '${token.text}' is used twice`);
       if (labelled) labels.add(token.text);
-      if (labelled || cursor.at(...statements)) this.statement(unit, defaults, labelled);
+      // A signal of a VHDL design may be called `input`, or by another of these keywords.
+      const isOperand = token.kind === 'name' && /^([-+*/%<>!&|^?=.]|##|$)/.test(cursor.peek(1).text);
+      if (isOperand && !closer) this.bare(defaults);
+      else if (labelled || cursor.at(...statements)) this.statement(unit, defaults, labelled);
       else if (cursor.accept(';') || declarations.declaration()) continue;
       else if (cursor.at('default', 'clocking')) this.default(defaults, deferred);
       else if (!closer && cursor.at(...containers, 'package') && cursor.peek(1).kind === 'name')

@@ -6,7 +6,7 @@
 import type { Literal } from '../logic/blast.ts';
 import type { Term } from '../logic/term.ts';
 import type { Game } from './game.ts';
-import { StateSpace, type Bit, type Cube } from './state-space.ts';
+import { inStateSpace, type Bit, type Cube, type StateSpace } from './state-space.ts';
 
 /** `strong` holds out whatever the other signals do within their rules. `weak` counts on their help. */
 export type Form = 'strong' | 'weak';
@@ -28,7 +28,10 @@ const MOST_CASES = 6;
 
 /** Throws `BddOverflow`. `present` gives the value that a register has now. */
 export function avoidance(game: Game, form: Form, present: (register: Term) => bigint): Avoidance {
-  const space = new StateSpace(game);
+  return inStateSpace(game, (space) => strengthen(space, form, present));
+}
+
+function strengthen(space: StateSpace, form: Form, present: (register: Term) => bigint): Avoidance {
   const { legal, promised, bdd } = space;
   const moves = space.and(legal, promised);
   const shown = space.exists(promised, 'input');
@@ -83,6 +86,7 @@ function widened(space: StateSpace, cube: Cube, allowed: Literal): Cube {
 
 /** Over the other signals and the state: whether the role has a legal input. Throws `BddOverflow`. */
 export function leavesChoice(game: Game): Term {
-  const space = new StateSpace({ ...game, registers: [] });
-  return space.term(space.exists(space.legal, 'input'), MOST_NODES_ADDED);
+  return inStateSpace({ ...game, registers: [] }, (space) =>
+    space.term(space.exists(space.legal, 'input'), MOST_NODES_ADDED),
+  );
 }

@@ -32,9 +32,11 @@ export class StateSpace {
   private readonly nextOf: ReadonlyMap<Term, Term>;
   private relation: Literal | undefined;
 
-  constructor(readonly game: Game) {
+  constructor(
+    readonly game: Game,
+    words: readonly Term[],
+  ) {
     this.nextOf = new Map(game.registers.map(({ current, next }) => [current, next]));
-    const words = this.inOrder();
     if (words.reduce((sum, { width }) => sum + width, 0) > MOST_BITS) throw new BddOverflow();
     const bitsOf = (word: Term): Bit[] =>
       Array.from({ length: word.width }, (_, i) => ({ word, bit: word.width - 1 - i }));
@@ -153,11 +155,22 @@ export class StateSpace {
     };
     return visit(set);
   }
+}
 
-  /** Signals first, since flags follow them, and then the registers as their rules made them. */
-  private inOrder(): Term[] {
-    const { legal, promised, inputs, others, registers } = this.game;
-    const signals = [...support([legal, promised]), ...inputs, ...others].filter((word) => !this.nextOf.has(word));
-    return [...new Set([...signals, ...registers.map(({ current }) => current)])];
+/**
+ * Does the work with the registers of each rule side by side, which suits windows. If that overflows, it puts
+ * together the registers that are equally far from the verdict, which suits fixed delays.
+ */
+export function inStateSpace<T>(game: Game, work: (space: StateSpace) => T): T {
+  const nextOf = new Map(game.registers.map(({ current, next }) => [current, next]));
+  const words = new Set(support([game.legal, game.promised]));
+  for (const word of words)
+    for (const source of nextOf.has(word) ? support([nextOf.get(word)!]) : []) words.add(source);
+  const signals = [...new Set([...words, ...game.inputs])].filter((word) => !nextOf.has(word));
+  try {
+    return work(new StateSpace(game, [...signals, ...nextOf.keys()]));
+  } catch (error) {
+    if (!(error instanceof BddOverflow) || nextOf.size === 0) throw error;
+    return work(new StateSpace(game, [...signals, ...[...words].filter((word) => nextOf.has(word))]));
   }
 }

@@ -7,8 +7,6 @@ import type { LiveSignal } from '../kernel/signal.ts';
 import * as t from '../logic/operators.ts';
 import type { ClockEvent, Names, Operand } from '../logic/property.ts';
 import { signalOf, unknownOf, variableOf } from '../logic/signal-variables.ts';
-import { ContractCompiler } from './contract-compiler.ts';
-import type { Contract } from './contract.ts';
 import { RuleCompiler, type Reset } from './rule-compiler.ts';
 import type { Session } from './session.ts';
 
@@ -27,11 +25,13 @@ export class Binding {
 
   /** Its rules may name only `clock`, which by default is the design's. */
   compiler(clock?: ClockEvent): RuleCompiler {
-    return new RuleCompiler(...this.context(clock));
+    const refusal = "a cover point is sampled on the rising edge of the design's clock; leave the clock out";
+    return new RuleCompiler(...this.context((event) => (clock || this.isDesignClock(event) ? undefined : refusal)));
   }
 
-  contractCompiler(contract: Contract): ContractCompiler {
-    return new ContractCompiler(contract, ...this.context(undefined));
+  /** What a compiler of rules for this place is made from. */
+  context(clock: Names['clock']): [name: string, names: Names, reset: Reset] {
+    return [this.session.uniqueName(`${this.label}/rules`), { ...this.names, clock }, this.reset];
   }
 
   isDesignClock({ edge, signal, gate }: ClockEvent): boolean {
@@ -49,16 +49,6 @@ export class Binding {
       `the contract gives ${name} a width of ${width}, but ${declaration.path} has a width of ${declaration.width}`,
       at,
     );
-  }
-
-  private context(clock: ClockEvent | undefined): [name: string, names: Names, reset: Reset] {
-    const refusal =
-      "a contract or a cover point is sampled on the rising edge of the design's clock; leave the clock out, or use tb.assert";
-    const names: Names = {
-      ...this.names,
-      clock: (event) => (clock || this.isDesignClock(event) ? undefined : refusal),
-    };
-    return [this.session.uniqueName(`${this.label}/rules`), names, this.reset];
   }
 
   /** Inside an instance, a signal with the reset's name is taken to be the reset. */

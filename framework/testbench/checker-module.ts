@@ -13,7 +13,7 @@ import { fromYosys } from '../netlist/from-yosys.ts';
 import type { Netlist } from '../netlist/netlist.ts';
 import { synchronous } from '../netlist/synchronous.ts';
 import { parseRules, type ParsedRule, type Rule } from '../sv/rule.ts';
-import type { Declared } from './contract-state.ts';
+import { keep, type Declared } from './contract-state.ts';
 import type { Reset } from './rule-compiler.ts';
 
 export interface CheckerOptions extends SourceOptions {
@@ -70,15 +70,8 @@ export class CheckerModule {
       state = new Map(registers.map(({ current, next }) => [current, evaluate(next, read)]));
     }
     for (const { current, next } of registers) {
-      const [now, then] = [valueOf(current), valueOf(next)];
-      into.registers.push({
-        current: now.bits,
-        next: then.bits,
-        init: state.get(current)!,
-        initMask: -1n,
-        history: false,
-      });
-      if (withX) into.registers.push({ current: now.x, next: then.x, init: 0n, initMask: -1n, history: false });
+      const name = netlist.storage.find((cell) => cell.current === current)?.name ?? current.name;
+      keep(into, `${this.name}.${name}`, valueOf(current), valueOf(next), state.get(current)!);
     }
     for (const part of this.verdicts) {
       const { bits, x: unknown } = valueOf(signals.get(part)!);

@@ -67,6 +67,14 @@ export function parseState(name: string, options: StateOptions): ParsedState {
   return { width, signed, init: BigInt.asUintN(width, BigInt(init)), depth, rules };
 }
 
+/** @internal Adds a register, and one for its X where it can have any. */
+export function keep({ registers }: Declared, name: string, current: x.Tristate, next: x.Tristate, init: bigint): void {
+  const shared = { initMask: -1n, history: false };
+  registers.push({ ...shared, name, current: current.bits, next: next.bits, init });
+  if (current.x.op === 'var')
+    registers.push({ ...shared, name: `$isunknown(${name})`, current: current.x, next: next.x, init: 0n });
+}
+
 /** @internal A contract's own names hide the design's. */
 export function withDeclared(names: Names, operands: ReadonlyMap<string, Operand>): Names {
   const below = (path: readonly string[]): string[] =>
@@ -106,9 +114,7 @@ export function declareState(
     void into.operands.set(path, { term: bits, unknown, signed, left: bits.width - 1, right: 0 });
   const update = (current: x.Tristate, next: x.Tristate, init = 0n): void => {
     needsX ||= !t.isZero(next.x);
-    into.registers.push({ current: current.bits, next: next.bits, init, initMask: -1n, history: false });
-    if (current.x.op === 'var')
-      into.registers.push({ current: current.x, next: next.x, init: 0n, initMask: -1n, history: false });
+    keep(into, current.bits.name.slice(prefix.length + 2), current, next, init);
   };
 
   const steps = [...state].map(([name, { width, signed, init, depth, rules }]) => {

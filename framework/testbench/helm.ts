@@ -47,7 +47,7 @@ export class SessionHelm implements Helm {
       registers: [...new Set(machines.flatMap(({ registers }) => registers))],
       assumptions: kept.map(({ rule, place, drives }) => ({
         name: `${session.assumed.includes(rule) ? 'assume' : place} ${rule.name}`,
-        holds: t.not(rule.fires),
+        holds: t.or(t.not(rule.fires), session.assumed.includes(rule) ? rule.disabled : t.FALSE),
         drives,
       })),
       inReset: session.inReset,

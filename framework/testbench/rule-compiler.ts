@@ -1,7 +1,7 @@
 /** Compiles rules against the names of one place: in a running design, in a recorded one, or in a contract alone. */
 import { joinPath } from '../../bridges/simulation.ts';
 import * as t from '../logic/operators.ts';
-import type { ClockEvent, Names, Operand, Property } from '../logic/property.ts';
+import { sameClock, type ClockEvent, type Names, type Operand, type Property } from '../logic/property.ts';
 import type { Term } from '../logic/term.ts';
 import type { ParsedRule } from '../sv/rule.ts';
 import { Follower } from '../temporal/follower.ts';
@@ -71,14 +71,15 @@ export function byClock<T extends { readonly rule: ParsedRule }>(
   all: readonly T[],
   names: Names,
 ): { clock: ClockEvent | undefined; members: T[] }[] {
-  const groups = new Map<string, { clock: ClockEvent | undefined; members: T[] }>();
+  const groups: { clock: ClockEvent | undefined; members: T[] }[] = [];
   for (const member of all) {
     let clock: ClockEvent | undefined;
     member.rule.lower({ ...names, clock: (event) => void (clock = event) });
-    const key = [clock?.edge, clock?.signal.id, clock?.gate.id].join();
-    (groups.get(key) ?? groups.set(key, { clock, members: [] }).get(key)!).members.push(member);
+    const group = groups.find((each) => sameClock(each.clock, clock));
+    if (group) group.members.push(member);
+    else groups.push({ clock, members: [member] });
   }
-  return [...groups.values()];
+  return groups;
 }
 
 /** The rules of one compiler share their past values, and so belong in one bank. */

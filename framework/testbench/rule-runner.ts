@@ -101,14 +101,12 @@ export class RuleRunner {
       part.span && (unknown ? isTrue(part.unknown ?? t.FALSE) : !isTrue(part.holds)) ? [part.span] : [],
     );
     const lines = underline(rule.source.text, spans);
-    if (!unknown) return lines;
     const names = [...rule.signals]
       .filter(([, signal]) => signal.unknown && isTrue(t.nonzero(signal.unknown)))
       .map(([name]) => name);
-    return [
-      ...lines,
-      `it came out X${names.length > 0 ? `: ${names.join(', ')} ${names.length > 1 ? 'hold' : 'holds'} X or Z` : ''}`,
-    ];
+    const holders = names.length > 0 && `${names.join(', ')} ${names.length > 1 ? 'hold' : 'holds'} X or Z`;
+    const note = [unknown && 'it came out X', holders].filter(Boolean).join(': ');
+    return note ? [...lines, note] : lines;
   }
 
   /** The recent values of the signals that these rules read. */

@@ -9,7 +9,8 @@ import { Cast, type Part } from './cast.ts';
 import { Port } from './contract.ts';
 import { CoverSampler } from './cover-sampler.ts';
 import { instancesOf } from './instances.ts';
-import { Monitor, type BoundRole } from './monitor.ts';
+import type { BoundRole, Monitor } from './monitor.ts';
+import { monitorPort } from './port-monitor.ts';
 import { printSummary, summaryOf, type RuleSummary } from './rule-summary.ts';
 import { SimulationBench } from './simulation-bench.ts';
 import { Stimulus, stimulusOptions, type StimulusOptions } from './stimulus.ts';
@@ -56,6 +57,8 @@ export class RulesBench extends SimulationBench {
   play<Role extends string>(port: Port<Role>, role: NoInfer<Role>, options: PlayOptions = {}): Player {
     checkKeys('tb.play', options, playOptions);
     const monitor = this.monitor('tb.play', port);
+    if (monitor.clock)
+      throw new Diagnostic("a role is played on the rising edge of the design's clock, but these rules name another");
     return this.#play(monitor, monitor.role(role), options);
   }
 
@@ -126,25 +129,12 @@ export class RulesBench extends SimulationBench {
     if (!(port instanceof Port))
       throw new Diagnostic(`${caller} takes a contract at a place, as in stream.at(tb.dut, 'in_'), not ${show(port)}`);
     const session = this.clocked(caller);
-    const { contract, prefix, location } = port;
+    const { contract, prefix } = port;
     const binding = new Binding(session, session.handles.placeOf(port.scope), prefix);
     for (const [known, other] of this.#ports)
       if (other.contract === contract && other.prefix === prefix && known.binding.scope === binding.scope) return known;
 
-    const driven = new Map(
-      [...contract.roles].map(([role, { drives }]) => [
-        role,
-        new Map([...drives].map(([name, width]) => [name, binding.signal(name, width, location)])),
-      ]),
-    );
-    const roles = [...binding.contractCompiler(contract).roles()].map(([name, rules]): BoundRole => {
-      const drives = driven.get(name) ?? new Map<string, never>();
-      const paths = [...drives.values()].map(({ path }) => path).join(', ');
-      return { name, drives, rules, culprit: paths && `the ${name} side, which drives ${paths}` };
-    });
-    if (contract.cover.size > 0)
-      new CoverSampler(session, binding.label, binding.contractCompiler(contract), contract.cover).attach();
-    const monitor = new Monitor(session, binding, roles);
+    const monitor = monitorPort(session, binding, port);
     this.#ports.set(monitor, port);
     this.#finishLater();
     return monitor;

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { contract, covergroup, sv } from 'seamark';
 import { failure, inline, scratch } from '../support/scratch.ts';
-import { onEachSimulator } from '../support/tools.ts';
+import { onEachSimulator, verilogSimulators } from '../support/tools.ts';
 
 // Each stage hands on its data a cycle later. The one in the loop is fed whatever `b` is.
 const system =
@@ -101,6 +101,18 @@ onEachSimulator(
       );
     });
 
+    it("watch a contract on an instance's own clock, even when the task that asked is cancelled", () => {
+      const rules = { quiet: sv`@(posedge clk) disable iff (!rst_n) valid |=> !valid` };
+      const watched = run(async (tb) => {
+        const task = tb.fork(() => (tb.watch(single({ valid: 1 }, rules).at(tb.instances('stage')[0])), tb.cycles(9)));
+        await tb.cycles(1);
+        task.cancel();
+        tb.dut.a.value = 1;
+        await tb.cycles(5);
+      });
+      return failure(watched, /failed at cycle 7 /, /at fault: the me side, which drives first.valid/);
+    });
+
     it('constrain the roles that are played, before or after, and across roles', () =>
       run(async (tb) => {
         tb.play(single({ a: 1 }).at(tb.dut), 'me');
@@ -111,7 +123,33 @@ onEachSimulator(
         assert.ok(rows.filter(([a]) => a).length > 50);
       }));
   },
-  ['embedded', 'verilator'],
+  verilogSimulators,
+);
+
+onEachSimulator(
+  'an X',
+  (simulator) => {
+    const floating = inline(
+      'module floating (input clk, a, output logic [3:0] never); always @(posedge clk) if (a) never <= 1; endmodule',
+    );
+    const check = (rule, declared) =>
+      floating.run((tb) => (tb.watch(single({}, { rule }, declared).at(tb.dut)), tb.cycles(3)), { simulator });
+
+    it('fails the rule that it decides, and no other', async () => {
+      await check(sv`$isunknown(never) and (a |-> never == 1)`);
+      await failure(check(sv`never == 2 |-> 0`), /it came out X: never holds X or Z/, /never +x\n/);
+      await failure(
+        check((s) => s.never.ne(2)),
+        /it came out X/,
+      );
+      await failure(
+        check(sv`sum < 9`, { state: { sum: { width: 4, next: sv`sum + never` } } }),
+        /cycle 2 /,
+        /sum holds X/,
+      );
+    });
+  },
+  ['icarus'],
 );
 
 describe('assumptions and checkers', () => {
@@ -244,7 +282,7 @@ describe('assumptions and checkers', () => {
     await refused((tb) => tb.assert('a |-> b'), /write sv`a \|-> b`/);
     await refused((tb) => tb.instances('stag'), /no module 'stag'; did you mean 'stage'/);
     await refused(
-      (tb) => tb.watch(single({}, { r: sv`@(negedge clk) a` }).at(tb.dut)),
+      (tb) => tb.play(single({}, { r: sv`@(negedge clk) a` }).at(tb.dut), 'me'),
       /rising edge of the design's clock/,
     );
   });

@@ -108,6 +108,13 @@ describe('a dead end', () => {
       });
       assert.deepEqual(added, ['a SAT look-ahead of 4 cycles']);
       const rows = await record(tb, 200, 'p', 'q');
+      tb.cover(covergroup({ points: { doomed: sv`p ##2 q`, fine: sv`p && x == 999 ##1 q && y == 77` } }));
+      const { targets } = await tb.closeCoverage({ time: 2 });
+      assert.deepEqual(
+        targets.map(({ verdict }) => verdict),
+        ['unknown', 'reached'],
+      );
+      await tb.cycles(5);
       assert.deepEqual(new Set(rows.slice(2).map(([, q], i) => `${rows[i][0]}${q}`)), new Set(['00', '01', '10']));
     }));
 });

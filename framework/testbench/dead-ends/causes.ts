@@ -23,7 +23,7 @@ export function causesOf({ runner, session }: Monitor, rule: BoundRule, register
   const named = new Map<Term, [string, Operand]>(
     [...rule.signals].flatMap((entry) => support([entry[1].term]).map((variable) => [variable, entry] as const)),
   );
-  const own = rule.registers.filter(({ current }) => !named.has(current));
+  const own = rule.registers.filter(({ name }) => !name);
   const nextOf = new Map(own.map(({ current, next }) => [current, plain(next)]));
 
   // The registers are not recorded, so they are computed again from the samples.

@@ -11,7 +11,7 @@ import type { Names } from '../../logic/property.ts';
 import type { Term } from '../../logic/term.ts';
 import { minimalConflict } from '../../random/conflict.ts';
 import { gameOf, undisturbed } from '../../temporal/game.ts';
-import { StateSpace, type Cube } from '../../temporal/state-space.ts';
+import { inStateSpace, type Cube, type StateSpace } from '../../temporal/state-space.ts';
 import { ContractCompiler } from '../contract-compiler.ts';
 import type { Contract } from '../contract.ts';
 import { aligned, formatValue } from '../recent-samples.ts';
@@ -68,7 +68,7 @@ export function findDeadEnd(contract: Contract, role: string, options: DeadEndOp
 
   let run: Map<Term, bigint>[] | string;
   try {
-    run = shortestRun(new StateSpace(gameOf(inputs, own, promises, active)));
+    run = inStateSpace(gameOf(inputs, own, promises, active), shortestRun);
   } catch (error) {
     if (!(error instanceof BddOverflow)) throw error;
     run = 'the BDDs of the rules are too large';
@@ -84,9 +84,12 @@ export function findDeadEnd(contract: Contract, role: string, options: DeadEndOp
   ];
   const rules = minimalConflict(own, ({ fires }) => t.not(there(plain(fires))));
   const shown = [...signals.values()].filter((signal) => inputs.includes(signal) || last.has(signal));
-  const cycles = [...run.keys()].slice(-MOST_COLUMNS);
   const cell = (signal: Term, cycle: number): string =>
     run[cycle].has(signal) ? formatValue(run[cycle].get(signal)!, signal) : '?';
+  // In a long run, a cycle that repeats the one before it is left out.
+  const isNew = (cycle: number): boolean =>
+    cycle === 0 || shown.some((signal) => cell(signal, cycle) !== cell(signal, cycle - 1));
+  const cycles = [...run.keys()].filter((cycle) => run.length <= MOST_COLUMNS || isNew(cycle)).slice(-MOST_COLUMNS);
   const table = aligned([
     ['cycle', ...cycles.map(String)],
     ...shown.map((signal) => [signal.name, ...cycles.map((cycle) => cell(signal, cycle))]),

@@ -25,6 +25,7 @@ const MOST_PARTS = 40;
 /** The property that rules the case out, such as `p |=> !q`. */
 export function wordCase(bits: Case, { inputs, registers }: Game, rules: readonly BoundRule[]): string {
   const names = new Map(rules.flatMap(({ signals }) => [...signals].map(([name, { term }]) => [term, name] as const)));
+  for (const { current, name } of registers) if (name && !names.has(current)) names.set(current, name);
   const nextOf = new Map(
     registers.filter(({ current }) => !names.has(current)).map(({ current, next }) => [current, next]),
   );
@@ -33,8 +34,7 @@ export function wordCase(bits: Case, { inputs, registers }: Game, rules: readonl
     if (names.has(term)) return names.get(term)!;
     if (term.op === 'const') return String(term.value);
     if (--budget < 0) return '...';
-    if (term.op === 'var')
-      return nextOf.has(term) ? `$past(${bare(spell(nextOf.get(term)!))})` : term.name.replace(/^#.*? (?=\D)/, '');
+    if (term.op === 'var') return nextOf.has(term) ? `$past(${bare(spell(nextOf.get(term)!))})` : term.name;
     if (term.op === 'not' && term.args[0].op === 'eq') return `(${term.args[0].args.map(spell).join(' != ')})`;
     const [a, b, c] = term.args.map(spell);
     if (term.op === 'not') return `${term.width === 1 ? '!' : '~'}${a}`;

@@ -59,7 +59,13 @@ export function poseProblem(netlist: Netlist, request: Request): ReachProblem {
     const source = { text, location: { file: `--${option}` } };
     const used = new Set<Term>();
     const rule = parseText(source);
-    const property = rule.lower(namesOf(netlist, request.top, used));
+    const property = rule.lower({
+      ...namesOf(netlist, request.top, used),
+      clock: ({ edge, signal, gate }) =>
+        edge === 'posedge' && signal.name === clock && gate === t.TRUE
+          ? undefined
+          : "only the rising edge of the design's clock can be named",
+    });
     const disabled = resetInput && used.has(resetInput) ? t.FALSE : inReset;
     const machine = refusing('it', rule, () => make(property, `${option} ${registers.length}`, disabled));
     registers.push(...machine.registers);

@@ -19,7 +19,7 @@ export type Reader = (term: Term, locals: Locals) => bigint;
 /** What a step may find, as bits. */
 export const [FAILED, UNKNOWN, TRIGGERED] = [1, 2, 4];
 
-const MOST_ATTEMPTS = 100_000;
+const MOST_ATTEMPTS = 10_000;
 const MOST_REMEMBERED = 50_000;
 
 interface Attempt {

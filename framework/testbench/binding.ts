@@ -7,6 +7,8 @@ import type { LiveSignal } from '../kernel/signal.ts';
 import * as t from '../logic/operators.ts';
 import type { ClockEvent, Names, Operand } from '../logic/property.ts';
 import { signalOf, unknownOf, variableOf } from '../logic/signal-variables.ts';
+import { ContractCompiler } from './contract-compiler.ts';
+import type { Contract } from './contract.ts';
 import { RuleCompiler, type Reset } from './rule-compiler.ts';
 import type { Session } from './session.ts';
 
@@ -29,9 +31,9 @@ export class Binding {
     return new RuleCompiler(...this.context((event) => (clock || this.isDesignClock(event) ? undefined : refusal)));
   }
 
-  /** What a compiler of rules for this place is made from. */
-  context(clock: Names['clock']): [name: string, names: Names, reset: Reset] {
-    return [this.session.uniqueName(`${this.label}/rules`), { ...this.names, clock }, this.reset];
+  /** By default a rule may name any clock. */
+  contractCompiler(contract: Contract, clock: Names['clock'] = () => undefined): ContractCompiler {
+    return new ContractCompiler(contract, ...this.context(clock));
   }
 
   isDesignClock({ edge, signal, gate }: ClockEvent): boolean {
@@ -49,6 +51,10 @@ export class Binding {
       `the contract gives ${name} a width of ${width}, but ${declaration.path} has a width of ${declaration.width}`,
       at,
     );
+  }
+
+  private context(clock: Names['clock']): [name: string, names: Names, reset: Reset] {
+    return [this.session.uniqueName(`${this.label}/rules`), { ...this.names, clock }, this.reset];
   }
 
   /** Inside an instance, a signal with the reset's name is taken to be the reset. */

@@ -1,6 +1,6 @@
 import { sameClock, type ClockEvent } from '../logic/property.ts';
 import type { Binding } from './binding.ts';
-import { ContractCompiler } from './contract-compiler.ts';
+import type { ContractCompiler } from './contract-compiler.ts';
 import type { Port } from './contract.ts';
 import { CoverSampler } from './cover-sampler.ts';
 import { Monitor, type BoundRole } from './monitor.ts';
@@ -16,11 +16,8 @@ export function monitorPort(session: Session, binding: Binding, { contract, loca
   );
   let clock: ClockEvent | undefined;
   const newCompiler = (): ContractCompiler =>
-    new ContractCompiler(
-      contract,
-      ...binding.context((event) =>
-        sameClock((clock ??= event), event) ? undefined : 'the rules of a contract must share one clock',
-      ),
+    binding.contractCompiler(contract, (event) =>
+      sameClock((clock ??= event), event) ? undefined : 'the rules of a contract must share one clock',
     );
   const compiler = newCompiler();
   const roles = [...compiler.roles()].map(([name, rules]): BoundRole => {

@@ -1,5 +1,6 @@
 import { readSlot, type Slot } from '../../bridges/simulation.ts';
 import { evaluate } from '../logic/evaluate.ts';
+import { concat } from '../logic/operators.ts';
 import { Layout, type Program } from '../logic/program.ts';
 import type { Operand } from '../logic/property.ts';
 import { support, type Term } from '../logic/term.ts';
@@ -9,13 +10,26 @@ export class RecentSamples {
   /** How many samples it keeps: a power of 2. */
   readonly capacity: number;
   private readonly slots = new Map<Term, Slot>();
+  private readonly stores: readonly { readonly word: number; readonly value: Term }[];
   private readonly words: number;
   private readonly ring: Int32Array;
 
   constructor(signals: readonly Operand[], least: number) {
     const layout = new Layout();
-    for (const variable of support(signals.flatMap(({ term, unknown }) => (unknown ? [term, unknown] : [term]))))
-      this.slots.set(variable, layout.allocate(variable.width));
+    const variables = support(signals.flatMap(({ term, unknown }) => (unknown ? [term, unknown] : [term])));
+    // Narrow signals share a word, since a shift costs less than a store.
+    const rows: Term[][] = [];
+    const used = (row: readonly Term[]): number => row.reduce((sum, { width }) => sum + width, 0);
+    for (const variable of variables.sort((a, b) => a.width - b.width)) {
+      if (rows.length === 0 || used(rows.at(-1)!) + variable.width > 32) rows.push([]);
+      rows.at(-1)!.push(variable);
+    }
+    this.stores = rows.map((row) => {
+      const { word } = layout.allocate(used(row));
+      for (const [i, variable] of row.entries())
+        this.slots.set(variable, { word, shift: used(row.slice(0, i)), width: variable.width });
+      return { word, value: concat(row) };
+    });
     this.capacity = 2 ** Math.ceil(Math.log2(Math.max(16, least)));
     this.words = layout.words;
     this.ring = new Int32Array(this.capacity * this.words);
@@ -25,8 +39,8 @@ export class RecentSamples {
   emitRecord(program: Program): void {
     const ring = program.capture(this.ring);
     const row = program.define(`(n & ${this.capacity - 1}) * ${this.words}`);
-    for (const [variable, { word }] of this.slots)
-      for (const [i, limb] of program.value(variable).entries())
+    for (const { word, value } of this.stores)
+      for (const [i, limb] of program.value(value).entries())
         program.statement(`${ring}[${row} + ${word + i}] = ${limb};`);
   }
 

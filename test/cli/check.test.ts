@@ -3,42 +3,11 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { sv } from 'seamark';
-import { parseStatements } from '../../framework/sv/rule.ts';
-import { checkWaves } from '../../framework/testbench/recorded/check-waves.ts';
 import { seamark } from '../support/command-line.ts';
 import { dice } from '../support/dice.ts';
 import { failure, inline, scratch } from '../support/scratch.ts';
 import { randomProperty, randomRows, verdict } from '../support/trace-semantics.ts';
-
-const CLOCK = 'default clocking @(posedge clk); endclocking\n';
-
-/** Edge `i` is at time `10 * (i + 1)`, and the values for the next edge change with it. A string is a value a cycle. */
-function wave(signals, widths = {}) {
-  const names = Object.keys(signals);
-  const length = signals[names[0]].length;
-  const values = (i) => names.map((name, n) => `b${signals[name][i].toString(2)} s${n}\n`).join('');
-  const vars = names.map((name, n) => `$var wire ${widths[name] ?? 1} s${n} ${name} $end\n`).join('');
-  let text = `$timescale 1ns $end\n$scope module tb $end\n$var wire 1 ! clk $end\n${vars}$upscope $end\n$enddefinitions $end\n`;
-  text += `#0\n$dumpvars\n0!\n${names.map((_, n) => `b0 s${n}\n`).join('')}$end\n#1\n${values(0)}`;
-  for (let i = 1; i <= length; i++) text += `#${10 * i}\n${i < length ? values(i) : ''}1!\n#${10 * i + 5}\n0!\n`;
-  return text;
-}
-
-async function check(vcd, text, scope) {
-  const statements = parseStatements({ text, location: { file: 'props.sv', line: 1 } });
-  return checkWaves(join(scratch({ 'w.vcd': vcd }), 'w.vcd'), statements, scope);
-}
-
-async function failures(vcd, text, scope) {
-  const { results } = await check(vcd, text, scope);
-  return Object.fromEntries(results.map(({ name, failures: times }) => [name, [...times].map(Number)]));
-}
-
-/** The cycles in which one property fails. */
-async function cycles(signals, property, { widths, before = '' } = {}) {
-  const { p } = await failures(wave(signals, widths), `${CLOCK}${before}\np: assert property (${property});`);
-  return p.map((time) => time / 10 - 1);
-}
+import { check, CLOCK, failingCycles, failures, wave } from '../support/waves.ts';
 
 describe('checking a recorded wave', () => {
   it('agrees with the trace semantics on random properties', async () => {
@@ -47,7 +16,11 @@ describe('checking a recorded wave', () => {
       const [[text, holds], rows] = [randomProperty(d, 1 + d.below(2)), randomRows(d, 12)];
       const columns = Object.fromEntries([...'abcd'].map((name) => [name, rows.map((row) => row[name])]));
       const { failures: certain, open } = verdict(holds, rows);
-      assert.deepEqual(await cycles(columns, text, { widths: { d: 2 } }), [...certain, ...(open ? [11.5] : [])], text);
+      assert.deepEqual(
+        await failingCycles(columns, text, { widths: { d: 2 } }),
+        [...certain, ...(open ? [11.5] : [])],
+        text,
+      );
     }
   });
 
@@ -73,14 +46,14 @@ describe('checking a recorded wave', () => {
     ['a |-> ##3 c', [], 'default disable iff (b && $past(b, 2));'],
     ['disable iff (0) a |-> ##3 c', [7], 'default disable iff (b);'],
   ])
-    it(`reads ${property}`, async () => assert.deepEqual(await cycles(abc, property, { before }), expected));
+    it(`reads ${property}`, async () => assert.deepEqual(await failingCycles(abc, property, { before }), expected));
 
   it('keeps each attempt its own data, over any window', async () => {
     const signals = { push: '110000', din: [5, 6, 0, 0, 0, 0], pop: '000101', dout: [0, 0, 0, 5, 0, 6] };
     const widths = { din: 40, dout: 40 };
-    assert.deepEqual(await cycles(signals, '(push, v = din) |-> ##[1:4] dout == v', { widths }), []);
-    assert.deepEqual(await cycles(signals, '(push, v = din) |-> ##[1:3] dout == v', { widths }), [4]);
-    assert.deepEqual(await cycles(signals, '(push, v = din) |=> pop[->1] ##0 dout == v', { widths }), [3]);
+    assert.deepEqual(await failingCycles(signals, '(push, v = din) |-> ##[1:4] dout == v', { widths }), []);
+    assert.deepEqual(await failingCycles(signals, '(push, v = din) |-> ##[1:3] dout == v', { widths }), [4]);
+    assert.deepEqual(await failingCycles(signals, '(push, v = din) |=> pop[->1] ##0 dout == v', { widths }), [3]);
   });
 
   it('fails on an X that decides, and says so', async () => {

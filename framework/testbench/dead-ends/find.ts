@@ -1,6 +1,6 @@
 /**
  * Whether a contract can reach a dead end, by the two checks of Kaufmann, Martin and Pixley, "Design
- * Constraints in Symbolic Model Checking": first in every state at once, and then forwards from the start.
+ * Constraints in Symbolic Model Checking", 1998: first in every state at once, and then forwards from the start.
  */
 import { checkKeys, Diagnostic, didYouMean, Failure, show } from '../../../bridges/host/diagnostic.ts';
 import { BddOverflow } from '../../logic/bdd.ts';

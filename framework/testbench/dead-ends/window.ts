@@ -1,6 +1,6 @@
 /**
  * The sliding-window look-ahead of Baumgartner, Mony and Aziz, "Optimal Constraint-Preserving Netlist
- * Simplification": an input is taken only if SAT can extend it to a legal run of some cycles.
+ * Simplification", 2008: an input is taken only if SAT can extend it to a legal run of some cycles.
  */
 import { valueOfBits } from '../../logic/blast.ts';
 import { evaluate } from '../../logic/evaluate.ts';

@@ -112,7 +112,7 @@ for (const [origin, prepare] of Object.entries(origins)) {
           );
         });
       },
-      ['verilator', 'embedded'],
+      ['verilator', 'icarus', 'embedded'],
     );
   });
 }

@@ -2,6 +2,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { deserialize, serialize } from 'node:v8';
+import { resolveFlags } from '../flags.ts';
 import { cached } from '../host/cache.ts';
 import { Diagnostic } from '../host/diagnostic.ts';
 import type { Command } from '../host/job.ts';
@@ -38,7 +39,7 @@ export async function startGhdl(sources: Sources, launch: Launch, at: Location |
   const plugin = await buildPlugin('ghdl', at);
   const env = pluginEnvironment('ghdl', top);
   const staging = new Staging(sources, 'when running');
-  const extra = flags.ghdl ?? [];
+  const { flags: extra, stamps } = resolveFlags(flags.ghdl);
   const inFemtoseconds = timescale.endsWith('fs') || sources.files.some(({ text }) => /\d\s+fs\b/i.test(text));
   const ghdl = (folder: string, ...more: string[]): Command => ({
     program: 'ghdl',
@@ -60,7 +61,7 @@ export async function startGhdl(sources: Sources, launch: Launch, at: Location |
     ],
   });
 
-  const folder = await cached('ghdl', [FORMAT, tools, ghdl(''), [...staging.files]], async (draft) => {
+  const folder = await cached('ghdl', [FORMAT, tools, stamps, ghdl(''), [...staging.files]], async (draft) => {
     progress(`reading ${top} with GHDL`);
     if (!(await runTool('ghdl', ['--version'])).output.includes('mcode'))
       throw new Diagnostic("the simulator 'ghdl' needs the mcode back end of GHDL", at, [

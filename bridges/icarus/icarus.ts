@@ -2,6 +2,7 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { deserialize, serialize } from 'node:v8';
+import { resolveFlags } from '../flags.ts';
 import { cached } from '../host/cache.ts';
 import { Diagnostic } from '../host/diagnostic.ts';
 import type { Command } from '../host/job.ts';
@@ -42,15 +43,16 @@ export async function startIcarus(sources: Sources, launch: Launch, at: Location
     `\`timescale 1s/1s\nmodule seamark_waves; string file; initial if ($value$plusargs("seamark_fst=%s", file))
       begin $dumpfile(file); $dumpvars(0, ${top}); end endmodule\n`,
   );
+  const extra = resolveFlags(sources.flags.icarus);
   const flags = [
     ...['-g2012', '-c', 'seamark.cf', '-s', top, '-s', 'seamark_waves', '-o', '../model.vvp'],
     ...Object.entries(staging.parameters).map(([name, value]) => `-P${top}.${name}=${value}`),
-    ...(sources.flags.icarus ?? []),
+    ...extra.flags,
     ...[...staging.roots, 'seamark_waves.sv'],
   ];
   const folder = await cached(
     'icarus',
-    [FORMAT, tools, plugin, flags, timescale, [...staging.files]],
+    [FORMAT, tools, plugin, flags, extra, timescale, [...staging.files]],
     async (draft) => {
       progress(`building ${top} with Icarus`);
       const tokens = preprocess(sources, ['__ICARUS__']);

@@ -2,6 +2,7 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { serialize } from 'node:v8';
+import { resolveFlags } from '../flags.ts';
 import { cachedJob } from '../host/cache.ts';
 import { Diagnostic } from '../host/diagnostic.ts';
 import type { Job } from '../host/job.ts';
@@ -45,7 +46,7 @@ export function missingVerilatorTools(): string[] {
 export function* buildModel(sources: Sources, variant: Variant, at: Location | undefined): Job<string> {
   checkVerilog('Verilator', sources, at);
   const toolchain = requireTools('verilator', tools, 'verilator g++', at);
-  const extra = sources.flags.verilator ?? [];
+  const { flags: extra, stamps } = resolveFlags(sources.flags.verilator);
   const clash = extra.find((flag) => ownFlags.test(flag));
   if (clash) throw new Diagnostic(`the flag ${clash} is not supported, since Seamark builds and runs the model`, at);
   const staging = new Staging(sources, 'when running');
@@ -60,6 +61,7 @@ export function* buildModel(sources: Sources, variant: Variant, at: Location | u
     toolchain,
     compilerInputs(),
     DECLARATIONS_FORMAT,
+    stamps,
     flags,
     sources.timescale,
     sources.forceable,

@@ -36,7 +36,7 @@ struct Control {
 };
 
 struct Clock {
-    uint32_t word, mask;
+    uint32_t byte;
     uint64_t highTicks;
     // Whether the design looks at nothing but its rising edge.
     bool plain;
@@ -115,14 +115,14 @@ struct Instance {
             apply(writes, call.words);
             return eval();
         }
-        memory[clock.word] |= clock.mask;
+        reinterpret_cast<uint8_t*>(memory)[clock.byte] = 1;
         eval();
         apply(writes, call.words);
         if (!clock.plain) {
             if (call.words > 0) eval();
             advance(call.time + clock.highTicks);
         }
-        memory[clock.word] &= ~clock.mask;
+        reinterpret_cast<uint8_t*>(memory)[clock.byte] = 0;
         eval();
         if (SEAMARK_DELAYS) advance(call.time + 2 * clock.highTicks);
     }
@@ -261,7 +261,7 @@ EXPORT const char* seamark_symbols(int id) {
 
 EXPORT void seamark_set_clock(int id, int word, int shift, double highTicks, bool plain) {
     Instance& self = *instances[id];
-    self.journal.clock = self.clock = {static_cast<uint32_t>(word), 1u << shift, static_cast<uint64_t>(highTicks), plain};
+    self.journal.clock = self.clock = {static_cast<uint32_t>(4 * word + shift / 8), static_cast<uint64_t>(highTicks), plain};
 }
 
 EXPORT int seamark_settle(int id, int from, int to) {

@@ -21,8 +21,11 @@ struct alignas(64) Bell {
     // lets the other side run when the two share a core.
     bool await(uint32_t wanted, long milliseconds) {
         using Time = std::chrono::steady_clock;
-        for (const auto end = Time::now() + std::chrono::microseconds{50}; Time::now() < end; sched_yield())
+        const auto end = Time::now() + std::chrono::microseconds{50};
+        do {
+            sched_yield();
             if (count == wanted) return true;
+        } while (Time::now() < end);
         const timespec limit{0, milliseconds * 1'000'000};
         sleeping = 1;
         if (count != wanted) syscall(SYS_futex, &count, FUTEX_WAIT, wanted - 1, &limit, nullptr, 0);

@@ -88,6 +88,8 @@ public:
     void add(const Cell& cell) {
         if (!known.insert(cell.at).second) return;
         cell.read();
+        // An input holds what was last written to it.
+        if (cell.object->isInput) return;
         if (polled.size() < MOST_POLLED || cell.object->size || cell.object->isReal) return polled.push_back(cell);
         Time time{NO_TIME};
         Value value{NO_VALUE};
@@ -140,6 +142,7 @@ public:
         const Cell cell = cellAt(word);
         uint32_t* const at = channel->memory() + word;
         const uint32_t n = cell.object->words, plane = (at - cell.at) / n;
+        if (cell.object->isInput && plane == BITS && (*at & mask) == value && (at[UNKNOWN * n] & mask) == 0) return;
         touch(cell, plane >= FORCE_VALUE);
         *at = (*at & ~mask) | value;
         if (plane != BITS) return;
@@ -169,7 +172,7 @@ private:
 } writer;
 
 void awaitRequest() {
-    const pid_t parent = atoi(getenv("SEAMARK_PARENT"));
+    static const pid_t parent = atoi(getenv("SEAMARK_PARENT"));
     while (!channel->requests.await(channel->replies.count + 1, 500))
         if (getppid() != parent) _exit(1);
 }
@@ -252,8 +255,8 @@ Server serve() {
             for (int word = first; word < second; word += design->objectAt(first).stride()) cellAt(word).read();
             break;
         case SET_CLOCK:
-            writer.write(first, 1, 0);
-            writer.put();
+            std::fill_n(cellAt(first).at, PLANES, 0);
+            cellAt(first).write(NO_DELAY);
             if (time == 0) break;
             clock = cellAt(first);
             highTicks = time;

@@ -10,6 +10,13 @@ function stop(message: string): never {
   process.exit(2);
 }
 
+// With no timeout mocha still sets a timer, which would keep a test that can never wake from being noticed.
+const { resetTimeout } = Mocha.Runnable.prototype;
+Mocha.Runnable.prototype.resetTimeout = function () {
+  if (this.timeout() > 0) resetTimeout.call(this);
+  else this.clearTimeout();
+};
+
 // Builds and searches take as long as they take, and have limits of their own.
 const mocha = new Mocha({ timeout: 0, slow: 60_000, grep: grep === undefined ? undefined : new RegExp(grep) });
 try {
@@ -33,8 +40,15 @@ const runner = mocha.run(() => {
 });
 runner.on('test', (test) => setCurrentTest({ titles: test.titlePath(), file: test.file }));
 runner.on('fail', (_, error) => errors.push(error));
+// A run that is stuck fails by itself when the event loop is empty, so the loop gets one more turn.
+let stuck = false;
+runner.on('test end', () => (stuck = false));
 process.on('beforeExit', () => {
   if (finished) return;
+  if (!stuck) {
+    stuck = true;
+    return void setImmediate(() => undefined);
+  }
   process.stderr.write('seamark: a test waits for a promise that nothing can settle\n');
   process.exit(1);
 });

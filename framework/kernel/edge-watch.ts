@@ -31,6 +31,10 @@ export class EdgeWatch {
     return this.rise.armed || this.fall.armed || this.change.armed;
   }
 
+  describe(kind: EdgeKind): string {
+    return `${this.path}.${kind}()`;
+  }
+
   /** Readies those who wait for the change from `before` to `after`. */
   compare(before: Int32Array, after: Int32Array, ready: Trigger): void {
     const { slot, unknowns } = this;

@@ -103,26 +103,51 @@ export class Kernel extends Scheduler {
 
   /** Runs the design until a task is ready, and wakes that. */
   turn(): Turn {
-    if (this.ended) return 'idle';
-    if (!this.ready.armed) {
-      if (!this.mayRun()) return 'idle';
+    const { clock } = this;
+    // One await a cycle comes this way, which is kept short.
+    if (
+      clock?.watch.rise.armed &&
+      clock.pending &&
+      clock.high &&
+      this.stepsToLook > 1 &&
+      this.isBetweenTasks &&
+      this.nothingInsideCycle(clock)
+    ) {
+      this.stepsToLook--;
       try {
-        this.view = this.simulation.memory;
-        do {
-          if (--this.stepsToLook === 0) {
-            this.stepsToLook = STEPS_BETWEEN_LOOKS_AT_THE_TIME;
-            this.checkProgress();
-            if (this.pump.overdue) return 'paused';
-          }
-          this.step();
-        } while (!this.ready.armed && !this.ended);
+        this.wholeCycle(clock);
       } catch (error) {
         this.fail(error);
       }
-      if (this.ended) return 'idle';
+    } else if (!this.ready.armed && !this.ended) {
+      if (!this.mayRun()) return 'idle';
+      if (!this.runUntilReady()) return 'paused';
     }
+    if (this.ended) return 'idle';
     this.wake();
     return 'woke';
+  }
+
+  private get isBetweenTasks(): boolean {
+    return !this.ready.armed && this.unhindered && this.view === this.simulation.memory;
+  }
+
+  /** Returns false when the event loop must have a turn first. */
+  private runUntilReady(): boolean {
+    try {
+      this.view = this.simulation.memory;
+      do {
+        if (--this.stepsToLook === 0) {
+          this.stepsToLook = STEPS_BETWEEN_LOOKS_AT_THE_TIME;
+          this.checkProgress();
+          if (this.pump.overdue) return false;
+        }
+        this.step();
+      } while (!this.ready.armed && !this.ended);
+    } catch (error) {
+      this.fail(error);
+    }
+    return true;
   }
 
   private setDrivers(drivers: Driver[]): void {

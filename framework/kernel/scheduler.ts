@@ -45,18 +45,14 @@ export abstract class Scheduler {
 
   waitForEdge(watch: EdgeWatch, kind: EdgeKind): Promise<void> {
     const trigger = kind === 'rise' ? watch.rise : kind === 'fall' ? watch.fall : watch.change;
-    if (watch.driven) {
-      const { promise } = trigger.add();
-      return this.mustLook(trigger) ? this.look(`${watch.path}.${kind}()`, promise, trigger) : promise;
-    }
-    if (!this.watches.includes(watch)) this.watches.push(watch);
-    const what = `${watch.path}.${kind}()`;
-    return this.offer(what, this.book.wait(what, trigger), trigger);
+    if (!watch.driven) return this.waitForSignal(watch, kind, trigger);
+    const promise = trigger.wait();
+    return this.mustLook(trigger) ? this.look(watch.describe(kind), promise, trigger) : promise;
   }
 
   waitCycles(count: number, clock = this.clock!): Promise<void> {
     if (count === 1) {
-      const { promise } = clock.watch.rise.add();
+      const promise = clock.watch.rise.wait();
       return this.mustLook(clock.watch.rise) ? this.look('tb.cycles(1)', promise, clock.watch.rise) : promise;
     }
     return this.waitUntilDue(`tb.cycles(${count})`, clock.counts, clock.cycle + count);
@@ -67,7 +63,7 @@ export abstract class Scheduler {
   }
 
   waitSettled(): Promise<void> {
-    const { promise } = this.whenSettled.add();
+    const promise = this.whenSettled.wait();
     return this.mustLook(this.whenSettled) ? this.look('tb.settled()', promise, this.whenSettled) : promise;
   }
 
@@ -160,10 +156,17 @@ export abstract class Scheduler {
     }
   }
 
+  /** Whether nothing but the waits decides if the design runs. */
+  protected get unhindered(): boolean {
+    return this.holds === 0 && this.onFinished === undefined && this.deadlock === undefined;
+  }
+
   /** Whether the design should run, when no task is ready. */
   protected mayRun(): boolean {
-    if (this.deadlock !== undefined) clearTimeout(this.deadlock);
-    this.deadlock = undefined;
+    if (this.deadlock !== undefined) {
+      clearTimeout(this.deadlock);
+      this.deadlock = undefined;
+    }
     this.onFinished?.();
     if (this.holds > 0 || this.onFinished !== undefined) return false;
     for (let i = 0; i < this.clocks.length; i++) if (this.clocks[i].awaited) return true;
@@ -171,6 +174,12 @@ export abstract class Scheduler {
     if (this.watches.some(({ armed }) => armed)) return true;
     if (this.book.open.size > 0) this.deadlock = setTimeout(() => this.fail(stuck.deadlock()), DEADLOCK_MILLISECONDS);
     return false;
+  }
+
+  private waitForSignal(watch: EdgeWatch, kind: EdgeKind, trigger: Trigger): Promise<void> {
+    if (!this.watches.includes(watch)) this.watches.push(watch);
+    const what = watch.describe(kind);
+    return this.offer(what, this.book.wait(what, trigger), trigger);
   }
 
   private waitUntilDue(what: string, agenda: Agenda, due: number): Promise<void> {

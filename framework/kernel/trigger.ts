@@ -1,16 +1,22 @@
 import { running, type Owner } from './owner.ts';
 
-let latestResolve: () => void;
-function keepResolve(resolve: () => void): void {
-  latestResolve = resolve;
-}
-
 /** One task's wait for one trigger. */
 export class Waiter {
-  readonly owner: Owner | undefined = running.owner;
-  readonly promise = new Promise<void>(keepResolve);
-  readonly resolve = latestResolve;
+  owner: Owner | undefined = undefined;
+  resolve: () => void = () => undefined;
   next: Waiter | undefined = undefined;
+  /** Whether it is in no trigger's line. */
+  free = true;
+  private readonly keep = (resolve: () => void): void => {
+    this.resolve = resolve;
+  };
+
+  begin(): Promise<void> {
+    this.owner = running.owner;
+    this.next = undefined;
+    this.free = false;
+    return new Promise(this.keep);
+  }
 }
 
 /** How many waits of one kind are checked for a missing `await`. A check costs as much as many cycles. */
@@ -21,15 +27,17 @@ export class Trigger {
   checks = CHECKED_WAITS;
   private first: Waiter | undefined = undefined;
   private last: Waiter | undefined = undefined;
+  private spare: Waiter | undefined = undefined;
 
   get armed(): boolean {
     return this.first !== undefined;
   }
 
-  add(): Waiter {
-    const waiter = new Waiter();
+  /** With no `waiter` it reuses one, since to link a new object from an old one costs more than to make it. */
+  wait(waiter = this.spare?.free ? this.spare : (this.spare = new Waiter())): Promise<void> {
+    const promise = waiter.begin();
     this.append(waiter, waiter);
-    return waiter;
+    return promise;
   }
 
   /** Moves all who wait to the end of `ready`. */
@@ -44,6 +52,7 @@ export class Trigger {
     const { owner } = this.first!;
     let waiter = this.first;
     for (; waiter !== undefined && waiter.owner === owner; waiter = waiter.next) {
+      waiter.free = true;
       if (owner === undefined || !owner.cancelled) waiter.resolve();
     }
     this.first = waiter;

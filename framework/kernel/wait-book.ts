@@ -2,7 +2,7 @@
 import { Failure } from '../../bridges/host/diagnostic.ts';
 import { CallSite, formatLocation } from '../../bridges/host/location.ts';
 import { running, type Owner } from './owner.ts';
-import type { Trigger, Waiter } from './trigger.ts';
+import { Waiter, type Trigger } from './trigger.ts';
 
 /** A test that cannot go on. Its report lists who waits where. */
 export class Stuck extends Failure {}
@@ -58,7 +58,8 @@ export class WaitBook {
   /** Waits for a trigger that may never fire, or not for long. A cancel takes the wait back, and calls `onCancel`. */
   wait(what: string, trigger: Trigger, onCancel?: () => void): Promise<void> {
     if (running.owner?.cancelled) return never();
-    const waiter = trigger.add();
+    const waiter = new Waiter();
+    const promise = trigger.wait(waiter);
     const wait: OpenWait = (this.latestOpen = { what, waiter });
     const undo = (): void => {
       trigger.remove(waiter);
@@ -67,7 +68,7 @@ export class WaitBook {
     };
     this.open.add(wait);
     waiter.owner?.undo.add(undo);
-    return waiter.promise.then(() => {
+    return promise.then(() => {
       this.open.delete(wait);
       waiter.owner?.undo.delete(undo);
       if (!this.closed) return undefined;

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, relative } from 'node:path';
 import { design } from 'seamark';
 import { failure, inline, scratch } from '../support/scratch.ts';
 import { describeWith, onEachSimulator, simulatorTools, verilogSimulators } from '../support/tools.ts';
@@ -87,6 +87,15 @@ onEachSimulator(
 onEachSimulator(
   'plusargs and flags',
   (simulator) => {
+    it('that name a folder rebuild the design when a file in it changes', async () => {
+      const folder = scratch({ 'k.vh': '`define K 1' });
+      const flags = { [simulator]: [`-I${relative('.', folder)}`] };
+      const dut = inline('`include "k.vh"\nmodule k (output [7:0] y); assign y = `K; endmodule', { flags });
+      assert.equal(await dut.run((tb) => tb.dut.y.value, { simulator }), 1);
+      writeFileSync(join(folder, 'k.vh'), '`define K 22');
+      assert.equal(await dut.run((tb) => tb.dut.y.value, { simulator }), 22);
+    });
+
     it('reach the design', async () => {
       const text = `module args (output integer n, output reg loud, output [7:0] m); assign m = \`M;
       initial begin if (!$value$plusargs("n=%d", n)) n = -1; loud = $test$plusargs("loud"); end endmodule`;

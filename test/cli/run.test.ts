@@ -13,6 +13,7 @@ describe('seamark run', () => {
       const counter = design({ sources: ['counter.sv'], top: 'counter', clock: 'clk', reset: 'rst' });
       it('is wrong (on purpose)', () => counter.run(async (tb) => assert.equal(tb.dut.n.value, 1)));
       it('is misspelt', () => counter.run(async (tb) => tb.dut.m));
+      it('hangs', () => counter.run(() => new Promise(() => {})));
       it('counts', () => counter.run(async (tb) => { await tb.cycles(3); assert.equal(tb.dut.n.value, 2); console.log('seed', tb.seed); }));`,
   });
   const run = (...args) => seamark(['run', ...args], { cwd });
@@ -20,7 +21,8 @@ describe('seamark run', () => {
   it('runs on after a failure, exits with 1, and prints a line that replays it', () => {
     const { status, stdout } = run('--sim', 'embedded', '--seed', '48121', '--waves');
     assert.equal(status, 1);
-    assert.match(stdout, /seed 48121[^]*1 passing[^]*2 failing/);
+    assert.match(stdout, /seed 48121[^]*1 passing[^]*3 failing/);
+    assert.match(stdout, /hangs failed at[^]*waits for a promise that nothing can settle/);
     assert.match(stdout, /counter › is wrong \(on purpose\) failed at cycle 4 \(40 ns\) on embedded/);
     assert.match(stdout, /counter\.tb\.mts:5: counter has no signal 'm'/);
     assert.ok(
@@ -64,7 +66,7 @@ describe('seamark doctor', () => {
     assert.equal(status, 0);
     assert.match(
       stdout,
-      /found +yosys[^]*missing +verilator .*apt-get install verilator[^]*default simulator +embedded/,
+      /found +yosys[^]*missing +verilator .*apt-get install verilator[^]*iverilog[^]*ghdl[^]*berkeley-abc[^]*default simulator +embedded/,
     );
   });
 });

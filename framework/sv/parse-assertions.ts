@@ -210,21 +210,18 @@ class AssertionParser {
     cursor.next();
     const kind = keyword.text === 'restrict' ? 'assume' : (keyword.text as StatementSyntax['kind']);
     this.defer({ ...unit, kind, label, ...cursor.spanFrom(start) }, defaults, index + 1, () => cursor.expect(')'));
-    if (!cursor.at('else')) this.action();
-    if (cursor.accept('else')) this.action();
+    const ends = (): boolean => cursor.token.kind === 'end' || cursor.accept(';');
+    if (!cursor.at('else') && !ends() && !this.action()) throw cursor.unexpected("';'");
+    // A UVM macro leaves nothing behind, not even a semicolon.
+    if (cursor.accept('else') && !ends()) this.action();
   }
 
-  /** Skips what a simulator would run on a pass or a failure, since the report takes its place. */
-  private action(): void {
+  /** Skips what a simulator would run on a pass or a failure, if that starts here. The report takes its place. */
+  private action(): boolean {
     const { cursor } = this;
-    if (cursor.peek(0).kind === 'end' || cursor.accept(';')) return;
-    const [start, after] = [cursor.token, cursor.peek(1).text];
-    if (
-      cursor.at(...statements) ||
-      after === ':' ||
-      (start.kind !== 'system' && !cursor.at('begin') && !/^[-+=(<.]/.test(after))
-    )
-      throw cursor.unexpected("';'");
+    const assignsOrCalls =
+      cursor.token.kind === 'name' && /^[-+=(<.]/.test(cursor.peek(1).text) && !cursor.at(...statements);
+    if (cursor.token.kind !== 'system' && !cursor.at('begin') && !assignsOrCalls) return false;
     let nesting = 0;
     do {
       if (cursor.token.kind === 'end' || cursor.at(...statements))
@@ -232,6 +229,7 @@ class AssertionParser {
       nesting += +cursor.at('begin') - +cursor.at('end');
     } while (![';', 'end'].includes(cursor.next().text) || nesting > 0);
     if (cursor.accept(':')) cursor.name();
+    return true;
   }
 
   private bare(defaults: Defaults): void {

@@ -44,6 +44,11 @@ export class CheckerModule {
     return [...new Set(this.loaded!.netlist.effects.map(({ kind }) => `${kind}s`))];
   }
 
+  /** Once it is declared: the inputs that it reads, but for the clock. */
+  get inputs(): string[] {
+    return this.loaded!.inputs.map(({ name }) => name);
+  }
+
   /** Adds the module's signals and registers, as wired to `names`. */
   declare(names: Names, reset: Reset, prefix: string, into: Declared): void {
     const { netlist, inputs, registers, signals } = (this.loaded ??= this.load());

@@ -25,6 +25,10 @@ export class ContractCompiler extends RuleCompiler {
       return !connect(this.names) || withX ? declared : undefined;
     };
     this.declared = declare(false) ?? declare(true)!;
+    this.alsoShown = (read) =>
+      contract.checkers
+        .filter((checker) => read.some((path) => path.startsWith(`${checker.name}.`)))
+        .flatMap((checker) => checker.inputs.map((input) => [checker.name, input]));
     for (const register of this.declared.registers) this.shared.add(register, reset.active);
   }
 

@@ -85,6 +85,8 @@ export function byClock<T extends { readonly rule: ParsedRule }>(
 /** The rules of one compiler share their past values, and so belong in one bank. */
 export class RuleCompiler {
   protected readonly shared: SharedState;
+  /** What else a report should show, for a rule that reads these names. */
+  protected alsoShown: (read: readonly string[]) => string[][] = () => [];
 
   /** `name` keeps its registers apart from all others. */
   constructor(
@@ -114,6 +116,11 @@ export class RuleCompiler {
     const disabled = [...signals.values()].some(({ term }) => reset.is(term)) ? t.FALSE : reset.active;
     const machine = refusing(name, source, () => this.machine(property, name, source, use, disabled));
     const disable = property.kind === 'context' ? property.disable : t.FALSE;
+    for (const path of this.alsoShown([...signals.keys()])) signals.set(joinPath(path), names.find(path)!);
+    for (const [key, operand] of signals) {
+      const { term, unknown } = operand;
+      signals.set(key, { ...operand, term: shared.withoutPast(term), unknown: unknown && shared.withoutPast(unknown) });
+    }
     const shown = shared.cone([...signals.values()].flatMap(({ term, unknown }) => [term, unknown ?? term]));
     const registers = [...new Set([...shown, ...machine.registers])];
     return { ...machine, registers, name, source, use, signals, disabled, disable };

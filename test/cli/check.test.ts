@@ -86,11 +86,16 @@ describe('checking a recorded wave', () => {
     const text = `module props #(parameter W = 1) (input logic clock, input signed [W-1:0] level);
         typedef enum logic [1:0] { LOW = 1, HIGH } limit_t;
         positive: assert property (@(posedge clock) level >= 0) else $error("negative; %d", level);
-        assume property (below) else begin errors++; $fatal(1); end
+        assume property (below) else begin : report errors++; $fatal(1); end
+        small: assert property (@(posedge clock) level < 4) else \`uvm_error("level", "too high")
         property below; @(posedge clock) level != HIGH; endproperty
       endmodule
       bind tb props #(.W(3)) u (.clock(clk), .level(n));`;
-    assert.deepEqual(await failures(wave({ n: [1, 7, 2] }, { n: 3 }), text), { positive: [20], below: [30] });
+    assert.deepEqual(await failures(wave({ n: [1, 7, 2] }, { n: 3 }), text), {
+      positive: [20],
+      below: [30],
+      small: [],
+    });
   });
 
   it('finds vectors however they are spelled, and chooses the scope', async () => {

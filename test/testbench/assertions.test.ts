@@ -248,6 +248,16 @@ describe('assumptions and checkers', () => {
     });
   }
 
+  it("show a checker's inputs in its failure, however they are connected", () => {
+    const { mon } = checker(credits).checkers;
+    const late = single({}, { r: sv`!mon.fail` }, { checkers: { mon: { ...mon, connect: { a: sv`$past(a)` } } } });
+    return failure(
+      run((tb) => (tb.watch(late.at(tb.dut)), (tb.dut.a.value = 1), tb.cycles(9))),
+      /cycle 9 /,
+      /mon.a +1 +1 +1\n/,
+    );
+  });
+
   it('generate answers in order from a queue, and fail when it overflows', async () => {
     const state = { sent: { width: 4, depth: 3, push: sv`a`, data: sv`din[3:0]`, pop: sv`b` } };
     const rules = { inOrder: sv`b |-> din[7:4] == sent.front` };

@@ -6,11 +6,13 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { findAbc, runAbc } from '../../bridges/abc/pdr.ts';
 import { readSources } from '../../bridges/sources.ts';
-import { Prover, type Question } from '../../framework/director/proof.ts';
-import { plainAiger } from '../../framework/formal/write-aiger.ts';
+import { Prover } from '../../framework/director/proof.ts';
+import { plainAiger } from '../../framework/formal/files/write-aiger.ts';
+import type { Model } from '../../framework/formal/model.ts';
 import { loadNetlist } from '../../framework/netlist/load.ts';
 import { synchronous } from '../../framework/netlist/synchronous.ts';
 import { poseProblem } from '../../framework/testbench/reach/problem.ts';
+import { clocksAndResets } from '../../framework/testbench/setup.ts';
 import { printTable } from '../measure.ts';
 import { targets } from './targets.ts';
 
@@ -44,11 +46,11 @@ function seamark(top: string, cover: string, engines?: string): Result {
 /** Each of ABC's two engines gets the whole time, as if it had a core of its own. */
 async function abc(top: string, cover: string): Promise<Result> {
   const netlist = await loadNetlist(readSources({ sources: [fileOf(top)], top }, undefined), 'synthesis', undefined);
-  const request = { top, clock: 'clk', reset: 'rst', covers: [cover], assumptions: [], lighthouses: [] };
-  const { rules, targets } = poseProblem(netlist, request);
-  const { model } = new Prover(synchronous(netlist, 'clk'), rules).question(targets[0].hit) as Question;
+  const request = { top, ...clocksAndResets('clk', 'rst'), covers: [cover], assumptions: [], lighthouses: [] };
+  const { rules, covers } = poseProblem(netlist, request);
+  const { model } = new Prover(synchronous(netlist, 'clk'), rules).question(covers[0].hit) as { model: Model };
   for (const engine of ['pdr', 'bmc3']) {
-    const output = runAbc(plainAiger(model), `${engine} -T ${values.time}`, Number(values.time));
+    const { output } = runAbc(plainAiger(model), `${engine} -T ${values.time}`, Number(values.time));
     const frame = /was asserted in frame (\d+)/.exec(output)?.[1];
     if (frame) return { verdict: 'reached', cycle: Number(frame), engine };
     if (/Property proved/.test(output)) return { verdict: 'unreachable', engine };

@@ -45,4 +45,64 @@ export const targets: Record<string, [cover: string, reachable: boolean][]> = {
   ],
   uart: [['boot', true]],
   loader: [['trusted', true]],
+  calendar: [
+    ['ringing && snoozes == 3', true],
+    ['ringing && m0 == 7 && snoozes == 0', true],
+    ['s1 == 6', false],
+  ],
+  options: [
+    ['accept && seen == 30 && jumbo', true],
+    ['accept && total == 3000', true],
+    ['seen == 42', false],
+    ['!$onehot(state)', false],
+  ],
+  keypad: [
+    ['opened', true],
+    ['position > 48', false],
+  ],
+  stored: [
+    ['halted && retired == 300', true],
+    ['sp == 31', true],
+    ["retired == 1000 && acc == 8'h5a", true],
+  ],
+  risc: [
+    ['interrupts == 5', true],
+    ['user && trap && interrupts == 2', true],
+    ['regs[0] != 0', false],
+  ],
+  window: [
+    ['dead', true],
+    ['flying == 32', true],
+    ['dead && cwnd == 20', true],
+    ['flying > 32', false],
+  ],
+  hdlc: [
+    ['good', true],
+    ['bytes == 200', true],
+  ],
+  tlb: [
+    ['&pinned', true],
+    ['thrashing', true],
+    ['!$onehot0(match)', false],
+  ],
+  shaper: [
+    ['tokens == 600 && level0 == 100 && level1 == 0 && level2 == 50', true],
+    ['bursts == 20', true],
+    ['tokens > 600', false],
+  ],
+  lz: [
+    ['finished && written == 3000', true],
+    ["state == COPY && offset == 250 && out == 8'hc3", true],
+    ['finished && error', false],
+  ],
+  scrub: [
+    ['urgent', true],
+    ['corrected == 4', true],
+    ['owed > 8', false],
+  ],
+  reorder: [
+    ['wraps == 10', true],
+    ['run == 60', true],
+    ['(pending & done) != 0', false],
+  ],
 };

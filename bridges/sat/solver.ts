@@ -12,6 +12,8 @@ export interface Limits {
   readonly deadline?: number;
 }
 
+const BRIEF = { inprocessing: false, preprocesslight: false, walk: false, stabilize: false, rephase: 0, phase: false };
+
 let create: ((options: SolverOptions) => Cadical) | undefined;
 
 /** Must have resolved before the first solver is made. */
@@ -26,12 +28,15 @@ export class SatSolver {
   private readonly cadical: Cadical;
   private variables = 0;
   private deadline = Infinity;
+  /** Grows with the search, by one for every few decisions. Unlike time, it is the same in every run. */
+  ticks = 0;
 
-  constructor() {
+  /** `brief` suits many easy calls, for which simplifying the formula costs more than it saves. */
+  constructor(brief = false) {
     if (!create) throw new Error('internal error: a SAT solver was made before loadSat() resolved');
     // Variable addition would take indices that newVariable hands out later.
-    this.cadical = create({ quiet: true, factor: false, lucky: false });
-    this.cadical.setTerminate(() => performance.now() > this.deadline);
+    this.cadical = create({ quiet: true, factor: false, lucky: false, ...(brief ? BRIEF : {}) });
+    this.cadical.setTerminate(() => ++this.ticks % 4 === 0 && performance.now() > this.deadline);
   }
 
   newVariable(): number {

@@ -5,8 +5,10 @@ import { Command, CommanderError } from 'commander';
 import { Diagnostic, Failure } from '../../bridges/host/diagnostic.ts';
 import { packageRoot } from '../../bridges/host/package-root.ts';
 import { addCheck } from './check.ts';
+import { addCtl } from './ctl.ts';
 import { addDoctor } from './doctor.ts';
 import { addReach } from './reach.ts';
+import { addReduce } from './reduce.ts';
 import { addRun } from './run.ts';
 import { addSample } from './sample.ts';
 
@@ -21,6 +23,8 @@ const program = new Command('seamark')
   .exitOverride();
 addRun(program);
 addReach(program);
+addReduce(program);
+addCtl(program);
 addSample(program);
 addCheck(program);
 addDoctor(program);

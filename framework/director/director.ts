@@ -6,17 +6,16 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { progress } from '../../bridges/host/progress.ts';
 import { loadSat } from '../../bridges/sat/solver.ts';
-import { proofEngines, type ProofEngine } from '../formal/portfolio.ts';
-import { support, type Term } from '../logic/term.ts';
-import type { Navigator } from './navigator.ts';
-import { ProofQueue } from './proof-queue.ts';
-import type { Prover } from './proof.ts';
+import { proofEngines, type ProofEngine } from '../formal/engines/index.ts';
+import type { Budget } from '../formal/model.ts';
+import type { PassName } from '../formal/passes/index.ts';
+import { ProofQueue, type Question } from './proof-queue.ts';
 import type { Logbook } from './search/logbook.ts';
-import { Search, searchEngines, type Plan, type SearchEngine } from './search/search.ts';
+import { Search, searchEngines, type SearchEngine } from './search/search.ts';
+import type { Survey } from './search/survey.ts';
 
-export interface Target {
+export interface Standing {
   readonly name: string;
-  readonly hit: Term;
   /** Whether the simulator has hit it. */
   readonly reached: boolean;
 }
@@ -26,24 +25,33 @@ export type Finding =
   | { readonly verdict: 'unreachable'; readonly engine: string; readonly assumptions: string[] }
   | { readonly verdict: 'unknown'; readonly reason: string };
 
+/** The design, from the state in which the next plan starts. */
+export interface Terrain<Target, Plan> {
+  survey(targets: readonly Target[]): Survey<Plan>;
+  /** Why no plan can be made, if that is plain. */
+  obstacle(target: Target): string | undefined;
+  /** Why no plan exists, if a short proof shows that. */
+  outOfReach?(target: Target, budget: Budget): string | undefined;
+}
+
 /** The simulation, as the director sees it. */
-export interface Helm {
+export interface Helm<Target, Plan> {
   readonly seed: number;
   /** Whether a plan leaves the simulation where it ends. If not, every plan starts from the same state. */
   readonly moves: boolean;
-  /** The prover, or why there is none. */
-  readonly prover: Prover | string;
-  readonly inReset: Term;
-  /** A planner for the state in which the next plan starts. */
-  navigator(): Navigator;
+  /** Whether the search and the proofs see the same runs, so that what one clears the other need not. */
+  readonly isExact?: boolean;
+  /** The target as a question for the proof engines, or why it cannot be put. */
+  question(target: Target): Question<Plan> | string;
+  terrain(): Terrain<Target, Plan>;
   /** Keeps simulated time still during other work. */
   still<T>(work: Promise<T>): Promise<T>;
   /** Plays the plan on the simulator, under every monitor. */
-  steer(plan: Plan): Promise<void>;
+  steer(plan: Plan, target: Target): Promise<void>;
   /** Applies reset. It is missing unless the user allows that. */
   readonly reset?: (() => Promise<void>) | undefined;
   /** Plays a plan that starts at power-up, where that is possible. */
-  steerFromPowerUp?(plan: Plan): Promise<void>;
+  steerFromPowerUp?(plan: Plan, target: Target): Promise<void>;
 }
 
 export const engineNames = [...searchEngines, ...proofEngines];
@@ -51,14 +59,16 @@ export const engineNames = [...searchEngines, ...proofEngines];
 export interface Orders {
   readonly seconds: number;
   /** Caps the work of each search, in about the work of a second. Unlike `seconds`, it gives the same result on every machine. */
-  readonly effort?: number;
-  /** All by default. */
-  readonly engines?: readonly (SearchEngine | ProofEngine)[];
-  readonly waypoints?: readonly Term[];
+  readonly effort?: number | undefined;
+  /** By default, all that search and those of the portfolio's schedule. */
+  readonly engines?: readonly (SearchEngine | ProofEngine)[] | undefined;
+  readonly passes?: readonly PassName[] | undefined;
   /** Ends the work early, keeping what was found. */
   readonly signal?: { readonly aborted: boolean };
+  /** Called when a target has been hit. */
+  readonly onHit?: () => void;
   /** Gets what the search has learned of each target. */
-  readonly logbooks?: Map<Target, Logbook>;
+  readonly logbooks?: Map<Standing, Logbook>;
 }
 
 /** Plans that miss on the simulator before a target is given up. They miss when a task moves a held input. */
@@ -66,9 +76,14 @@ const MOST_MISSES = 3;
 const WORK_PER_EFFORT = 4e7;
 /** The search before any proof is tried: bounded checking's head start, and a little of each other way. */
 const OPENING_WORK = 2e6;
+const FEW_TARGETS = 2;
 const REPORT_MILLISECONDS = 5000;
 
-export async function direct(targets: readonly Target[], helm: Helm, orders: Orders): Promise<Map<Target, Finding>> {
+export async function direct<Target extends Standing, Plan>(
+  targets: readonly Target[],
+  helm: Helm<Target, Plan>,
+  orders: Orders,
+): Promise<Map<Target, Finding>> {
   const director = new Director(targets, helm, orders);
   await helm.still(loadSat());
   try {
@@ -79,27 +94,33 @@ export async function direct(targets: readonly Target[], helm: Helm, orders: Ord
   return director.findings();
 }
 
-class Director {
-  readonly proofs: ProofQueue<Target>;
+class Director<Target extends Standing, Plan> {
+  readonly proofs: ProofQueue<Target, Plan>;
   private readonly deadline: number;
   private readonly credits = new Map<Target, string>();
   /** Targets for which more search from this state is of no use. */
   private readonly blocked = new Map<Target, string>();
   private readonly misses = new Map<Target, number>();
-  private readonly logbooks: Map<Target, Logbook>;
+  private readonly logbooks: Map<Standing, Logbook>;
+  /** Targets whose plan from a proof engine has been played. */
+  private readonly played = new Set<Target>();
   private searches = 0;
   private nextReport = performance.now() + REPORT_MILLISECONDS;
 
   constructor(
     private readonly targets: readonly Target[],
-    private readonly helm: Helm,
+    private readonly helm: Helm<Target, Plan>,
     private readonly orders: Orders,
   ) {
     this.deadline = performance.now() + 1000 * orders.seconds;
     this.logbooks = orders.logbooks ?? new Map();
     this.proofs = new ProofQueue(
-      helm.prover,
-      proofEngines.filter((name) => orders.engines?.includes(name) ?? true),
+      (target) => helm.question(target),
+      (target) => (helm.isExact && this.logbooks.get(target)?.cleared) || 0,
+      {
+        passes: orders.passes,
+        engines: orders.engines && proofEngines.filter((name) => orders.engines!.includes(name)),
+      },
       this.deadline,
     );
   }
@@ -119,20 +140,18 @@ class Director {
       this.credit('reset');
     }
     await helm.still(this.awaitProofs());
-    for (const target of this.open()) {
-      const answer = this.proofs.answers.get(target);
-      if (answer?.verdict === 'possible' && answer.plan) await helm.steerFromPowerUp?.(answer.plan);
-      this.credit('bmc');
-    }
+    await this.playAnswers();
   }
 
   findings(): Map<Target, Finding> {
     return new Map(
       this.targets.map((target): [Target, Finding] => {
         const answer = this.proofs.answers.get(target);
+        if (target.reached && answer?.verdict === 'unreachable' && this.helm.isExact)
+          throw new Error(`internal error: ${answer.engine} proved ${target.name} unreachable, and it was reached`);
         if (target.reached) return [target, { verdict: 'reached', engine: this.credits.get(target) ?? 'simulation' }];
         if (answer?.verdict === 'unreachable')
-          return [target, { verdict: answer.verdict, engine: answer.engine!, assumptions: answer.assumptions }];
+          return [target, { verdict: answer.verdict, engine: answer.engine, assumptions: answer.assumptions }];
         const limit = this.orders.signal?.aborted
           ? 'was interrupted'
           : performance.now() > this.deadline
@@ -164,45 +183,50 @@ class Director {
     for (const target of this.targets.filter((each) => each.reached && !this.credits.has(each))) {
       this.credits.set(target, engine);
       this.proofs.drop(target);
+      this.orders.onHit?.();
     }
   }
 
   /** One search from the present state. Returns whether the simulation moved, so that another is due. */
   private async sweep(deadline: number): Promise<boolean> {
     const { helm, orders } = this;
-    const navigator = helm.navigator();
+    const terrain = helm.terrain();
     // Proofs arrive at no fixed time, so they must not change which targets share the search.
     const sought = this.targets.filter((target) => {
-      const obstacle = target.reached ? undefined : (this.blocked.get(target) ?? navigator.obstacle(target.hit));
+      const obstacle = target.reached ? undefined : (this.blocked.get(target) ?? terrain.obstacle(target));
       if (obstacle) this.blocked.set(target, obstacle);
       return !target.reached && !obstacle;
     });
-    const search = new Search(
-      navigator,
-      sought.map(({ hit }) => hit),
-      {
-        seed: helm.seed,
-        name: `search ${this.searches++}`,
-        engines: searchEngines.filter((name) => orders.engines?.includes(name) ?? true),
-        waypoints: orders.waypoints ?? [],
-      },
-    );
+    const search = new Search((indices) => terrain.survey(indices.map((index) => sought[index])), sought.length, {
+      seed: helm.seed,
+      name: `search ${this.searches++}`,
+      engines: searchEngines.filter((name) => orders.engines?.includes(name) ?? true),
+    });
     const stop = (): boolean => {
       for (const [index, target] of sought.entries())
         if (!this.isOpen(target) || this.blocked.has(target)) search.drop(index);
       this.report();
-      return this.over;
+      // A proof engine's plan comes at no fixed time, so under an effort limit it waits for the search to end.
+      return this.over || (orders.effort === undefined && this.unplayed().length > 0);
     };
     for (const [index, target] of sought.entries()) this.logbooks.set(target, search.logbooks[index]);
     try {
+      // Where the search and the proofs see the same runs, the second core need not wait for the opening.
+      if (helm.isExact && sought.length <= FEW_TARGETS) this.tryProofs(terrain, false);
       for (const work of [OPENING_WORK, (orders.effort ?? Infinity) * WORK_PER_EFFORT]) {
-        for (let found; (found = await helm.still(search.next(deadline, stop, work)));) {
-          await helm.steer(found.plan);
+        for (;;) {
+          const found = await helm.still(search.next(deadline, stop, work));
+          if (!found && (orders.effort !== undefined || this.unplayed().length === 0)) break;
+          if (!found) {
+            await this.playAnswers();
+            continue;
+          }
+          await helm.steer(found.plan, sought[found.target]);
           this.credit(found.engine);
           this.noteMiss(sought[found.target]);
           if (helm.moves) return true;
         }
-        if (work === OPENING_WORK) this.tryProofs(navigator);
+        if (work === OPENING_WORK) this.tryProofs(terrain);
       }
       return false;
     } finally {
@@ -218,36 +242,36 @@ class Director {
       this.blocked.set(target, 'what was planned missed on the simulator; is a task driving other inputs?');
   }
 
-  private tryProofs(navigator: Navigator): void {
-    for (const target of this.open()) if (!this.over) this.proofs.add(target);
+  private tryProofs(terrain: Terrain<Target, Plan>, triesHere = true): void {
+    for (const target of this.open()) if (!this.over) this.proofs.add(target, triesHere);
+    this.proofs.start();
     for (const target of this.open().filter((each) => !this.blocked.has(each))) {
       const budget = { depth: 8, conflicts: 1000, deadline: Math.min(this.deadline, performance.now() + 2000) };
-      if (!this.over && navigator.isOutOfReach(target.hit, budget))
-        this.blocked.set(target, this.whyOutOfReach(navigator, target));
+      const reason = this.over ? undefined : terrain.outOfReach?.(target, budget);
+      if (reason) this.blocked.set(target, reason);
     }
-    this.proofs.start();
   }
 
-  private whyOutOfReach(navigator: Navigator, { hit }: Target): string {
-    const { helm } = this;
-    if (!helm.moves) return 'no path exists with one reset, and with every X and uninitialised register at 0';
-    const resets = support([helm.inReset]);
-    const held = navigator
-      .heldInputsOf(hit)
-      .filter((input) => !resets.includes(input))
-      .map(({ name }) => name);
-    const hint = resets.length > 0 && !helm.reset ? ' without a reset (see { reset: true })' : '';
-    const holding =
-      held.length > 0
-        ? `, with ${held.join(', ')} held, since no played role drives ${held.length > 1 ? 'them' : 'it'}`
-        : '';
-    return `it is out of reach from the present state${hint}${holding}`;
+  private unplayed(): Target[] {
+    if (!this.helm.steerFromPowerUp) return [];
+    return this.open().filter(
+      (target) => this.proofs.answers.get(target)?.verdict === 'possible' && !this.played.has(target),
+    );
+  }
+
+  private async playAnswers(): Promise<void> {
+    for (const target of this.unplayed()) {
+      const answer = this.proofs.answers.get(target)!;
+      this.played.add(target);
+      if (answer.verdict === 'possible' && !target.reached) await this.helm.steerFromPowerUp!(answer.plan, target);
+      this.credit(answer.engine);
+    }
   }
 
   private async awaitProofs(): Promise<void> {
     let waiting = true;
     const finished = this.proofs.finished.finally(() => (waiting = false));
-    while (waiting && !this.over) {
+    while (waiting && !this.over && this.open().length > 0) {
       await Promise.race([finished, sleep(50)]);
       this.report();
     }

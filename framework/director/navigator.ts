@@ -3,12 +3,16 @@ import { induction } from '../formal/engines/induction.ts';
 import { coneOf, toCircuit, type Circuit, type System } from '../formal/from-system.ts';
 import type { Budget, Model } from '../formal/model.ts';
 import { stuckLatches } from '../formal/passes/stuck-latches.ts';
+import { Unrolling } from '../formal/unrolling.ts';
 import { constantBits } from '../logic/blast.ts';
+import { evaluate } from '../logic/evaluate.ts';
 import * as t from '../logic/operators.ts';
 import type { Term } from '../logic/term.ts';
 import type { SynchronousDesign } from '../netlist/synchronous.ts';
+import { isDifference, withDifferences } from './differences.ts';
+import { PlanRun } from './plan-run.ts';
 import { joined, mapSystem, missingSignal, oversized, wiredTo, type Rules } from './problem.ts';
-import type { Terrain } from './search/search.ts';
+import { planOf, surveyOfWords, type Survey, type WordPlan as Plan } from './search/survey.ts';
 
 export interface Present {
   /** Of the design, or of a rule's machine. */
@@ -16,9 +20,13 @@ export interface Present {
   word(memory: string, index: number): bigint;
 }
 
-export type { Plan } from './search/search.ts';
+export type { Plan };
 
-export class Navigator implements Terrain {
+export interface WordTarget {
+  readonly hit: Term;
+}
+
+export class Navigator {
   private readonly wire: (term: Term) => Term;
   private readonly whole: System;
   private readonly tied: (term: Term) => Term;
@@ -30,6 +38,7 @@ export class Navigator implements Terrain {
     private readonly rules: Rules,
     private readonly held: ReadonlyMap<Term, Term>,
     private readonly present: Present,
+    private readonly waypoints: readonly Term[] = [],
   ) {
     this.wire = wiredTo(design);
     this.whole = joined(design, rules.registers, this.wire);
@@ -44,7 +53,7 @@ export class Navigator implements Terrain {
   }
 
   /** Why no plan can be made for this target, if none can. */
-  obstacle(hit: Term): string | undefined {
+  obstacle({ hit }: WordTarget): string | undefined {
     const { terms } = coneOf(this.whole, [this.wire(hit)]);
     const opaque = [...this.design.opaque].find(([variable]) => terms.has(variable));
     return (
@@ -60,14 +69,17 @@ export class Navigator implements Terrain {
     return [...this.held.keys()].filter((input) => terms.has(input));
   }
 
-  circuit(
-    hits: readonly Term[],
-    also: readonly Term[],
-  ): { circuit: Circuit; start: Uint8Array; also: readonly Term[] } {
-    const extra = also.map(this.tied);
-    const circuit = toCircuit(this.system, this.assumptions, [...hits.map(this.tied), ...extra]);
-    const model = { ...circuit.model, targets: circuit.model.targets.slice(0, hits.length) };
-    return { circuit: { ...circuit, model }, start: this.stateOf(circuit), also: extra };
+  survey(targets: readonly WordTarget[]): Survey<Plan> {
+    const roots = [...targets.map(({ hit }) => hit), ...this.waypoints].map(this.tied);
+    const { system, use } = withDifferences(this.system, [...roots, ...this.assumptions]);
+    const circuit = toCircuit(system, this.assumptions.map(use), roots.map(use));
+    const { length } = targets;
+    const model = { ...circuit.model, targets: circuit.model.targets.slice(0, length) };
+    return surveyOfWords(
+      { ...circuit, model, targets: circuit.targets.slice(0, length) },
+      this.stateOf(circuit),
+      circuit.model.targets.slice(length),
+    );
   }
 
   /** Whether induction shows that no plan exists. That says nothing of other states, or of other inputs. */
@@ -76,6 +88,26 @@ export class Navigator implements Terrain {
       const model = this.fromHere(toCircuit(this.system, assumptions, [this.tied(hit)]));
       return induction(stuckLatches(model).model, budget).verdict === 'unreachable';
     });
+  }
+
+  /** Any legal inputs for some cycles, after which the rules can still be kept for a while. */
+  drift(cycles: number, deadline: number): Plan | undefined {
+    const circuit = toCircuit(this.system, this.assumptions, []);
+    const state = this.stateOf(circuit);
+    const unrolling = new Unrolling(circuit.model, (latch) => state[latch]);
+    try {
+      if (unrolling.cnf.solve([unrolling.legalThrough(3 * cycles)], { deadline }) !== 'satisfiable') return undefined;
+      return planOf(circuit, unrolling.trace(cycles, unrolling.cnf.solution()).inputs);
+    } finally {
+      unrolling.cnf.dispose();
+    }
+  }
+
+  /** The state in which a plan that starts at power-up ends. */
+  afterPowerUp(plan: Plan): Present {
+    const run = new PlanRun(this.system, [...new Set(plan.flatMap((values) => [...values.keys()]))], []);
+    for (const values of plan) run.step(values);
+    return run;
   }
 
   private fromHere(circuit: Circuit): Model {
@@ -88,7 +120,14 @@ export class Navigator implements Terrain {
 
   private stateOf({ cone }: Circuit): Uint8Array {
     return Uint8Array.from([
-      ...cone.registers.flatMap(({ current }) => constantBits(this.present.register(current), current.width)),
+      ...cone.registers.flatMap((register) =>
+        constantBits(
+          evaluate(isDifference(register) ? register.equals : register.current, (current) =>
+            this.present.register(current),
+          ),
+          register.current.width,
+        ),
+      ),
       ...cone.memories.flatMap(({ name, size, width }) =>
         Array.from({ length: size }, (_, index) => constantBits(this.present.word(name, index), width)).flat(),
       ),

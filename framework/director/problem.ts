@@ -21,6 +21,8 @@ export interface Rules {
   readonly inReset: Term;
   /** How long reset is applied after power-up. */
   readonly resetCycles: number;
+  /** What holds for that long, where it is more than `inReset`: with several resets, that each is applied. */
+  readonly atPowerUp?: Term;
 }
 
 /** The most memory bits that a target may depend on. */

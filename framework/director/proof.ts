@@ -6,40 +6,32 @@
 import { Failure } from '../../bridges/host/diagnostic.ts';
 import { bmc } from '../formal/engines/bmc.ts';
 import { coneOf, toCircuit, type System } from '../formal/from-system.ts';
-import type { Model, Outcome } from '../formal/model.ts';
-import { stuckLatches } from '../formal/passes/stuck-latches.ts';
 import * as t from '../logic/operators.ts';
 import { support, type Term } from '../logic/term.ts';
 import type { SynchronousDesign } from '../netlist/synchronous.ts';
 import { clausesOf, dependence } from '../random/partition.ts';
+import { hintsOf } from './hints.ts';
 import { joined, missingSignal, oversized, wiredTo, type Rules } from './problem.ts';
-import { planOf, type Plan } from './search/search.ts';
-
-export type Proof =
-  | { readonly verdict: 'unreachable'; readonly assumptions: string[] }
-  /** A run from reset hits it, if inputs and uninitialised state may be anything that the rules allow. */
-  | { readonly verdict: 'possible'; readonly plan?: Plan }
-  | { readonly verdict: 'unknown'; readonly reason: string };
-
-export interface Question {
-  readonly model: Model;
-  conclude(outcome: Outcome, deadline: number): Proof;
-}
+import type { Proof, Question } from './proof-queue.ts';
+import { planOf, type WordPlan } from './search/survey.ts';
 
 /** Assumptions must allow a run this long after reset, or a proof under them would mean nothing. */
 const SHORTEST_RUN = 24;
+const CLOCKS = 'the periods and phases of the clocks';
 
 export class Prover {
   private readonly wire: (term: Term) => Term;
   private readonly system: System;
   private readonly booting: Term;
-  private hasRun = false;
+  private longestRun = 0;
   /** Power-up's reset, and then the rules, cut into the smallest parts. */
-  private readonly assumptions: { name?: string; holds: Term }[];
+  private readonly assumptions: { name?: string; holds: Term; isPlayed?: boolean }[];
 
   constructor(
     private readonly design: SynchronousDesign,
     private readonly rules: Rules,
+    /** Whether rules that allow only short runs are an error, and not only a reason for `unknown`. */
+    private readonly mustRunOn = true,
   ) {
     const wire = (this.wire = wiredTo(design));
     const age = t.variable('#age', rules.resetCycles.toString(2).length);
@@ -53,7 +45,7 @@ export class Prover {
     const next = t.ite(booting, t.add(age, t.constant(1, age.width)), age);
     this.system = { registers: [...registers, { current: age, next, init: 0n, initMask: -1n }], memories };
     this.assumptions = [
-      { holds: t.implies(booting, wire(rules.inReset)) },
+      { holds: t.implies(booting, wire(rules.atPowerUp ?? rules.inReset)) },
       ...rules.assumptions.flatMap(({ name, holds, drives }) =>
         clausesOf(holds, dependence(drives ?? design.inputs)).map((clause) => {
           const idle = !drives
@@ -62,14 +54,14 @@ export class Prover {
                 rules.inReset,
                 ...drives.filter(dependence(support([clause.holds]))).map((input) => t.not(t.nonzero(input))),
               ]);
-          return { name, holds: wire(t.or(t.implies(clause.when, clause.holds), idle)) };
+          return { name, isPlayed: !!drives?.length, holds: wire(t.or(t.implies(clause.when, clause.holds), idle)) };
         }),
       ),
     ];
   }
 
   /** The target as a question for the proof engines, or why it cannot be put. */
-  question(hit: Term): Question | string {
+  question(hit: Term): Question<WordPlan> | string {
     const target = t.and(this.wire(hit), t.not(this.booting));
     const relevant = this.relevantTo(target);
     const holds = relevant.map((assumption) => assumption.holds);
@@ -78,16 +70,24 @@ export class Prover {
     if (obstacle) return obstacle;
 
     const circuit = toCircuit(this.system, holds, [target]);
-    const { model, lift } = stuckLatches(circuit.model);
     return {
-      model,
-      conclude: (outcome, deadline): Proof => {
-        if (outcome.verdict === 'reached')
-          return { verdict: 'possible', plan: planOf(circuit, lift(outcome.trace).inputs) };
-        if (outcome.verdict === 'unknown') return outcome.reachable ? { verdict: 'possible' } : outcome;
+      model: { ...circuit.model, hints: hintsOf(circuit, circuit.bitsOf(this.booting)[0]) },
+      conclude: (outcome, deadline): Proof<WordPlan> => {
+        if (outcome.verdict === 'reached') return { verdict: 'possible', plan: planOf(circuit, outcome.trace.inputs) };
+        if (outcome.verdict === 'unknown') return outcome;
         const assumptions = [...new Set(outcome.used.flatMap((index) => relevant[index].name ?? []))];
-        if (assumptions.length === 0 || this.allowsARun(deadline)) return { verdict: 'unreachable', assumptions };
-        return { verdict: 'unknown', reason: 'the solver could not show that the rules allow any run' };
+        const runs = assumptions.length === 0 || this.allowsARun(SHORTEST_RUN, deadline);
+        if (runs === false && this.mustRunOn) throw this.noRun(SHORTEST_RUN);
+        if (runs === false)
+          return {
+            verdict: 'unknown',
+            reason: `the assumptions allow no run of ${SHORTEST_RUN} cycles, so a proof from them means little`,
+          };
+        if (!runs) return { verdict: 'unknown', reason: 'the solver could not show that the rules allow any run' };
+        return {
+          verdict: 'unreachable',
+          assumptions: circuit.cone.terms.has(this.design.timekeeper!) ? [...assumptions, CLOCKS] : assumptions,
+        };
       },
     };
   }
@@ -97,22 +97,29 @@ export class Prover {
     const inputs = new Set(this.design.inputs);
     for (let chosen: typeof this.assumptions = []; ;) {
       const { terms } = coneOf(this.system, [target, ...chosen.map(({ holds }) => holds)]);
-      const more = this.assumptions.filter(({ name, holds }) => {
+      const more = this.assumptions.filter(({ isPlayed, holds }) => {
         const constrained = support([holds]).filter(
           (term) => inputs.has(term) && !support([this.rules.inReset]).includes(term),
         );
-        return !name || constrained.some((input) => terms.has(input));
+        return !isPlayed || constrained.some((input) => terms.has(input));
       });
       if (more.length === chosen.length) return chosen;
       chosen = more;
     }
   }
 
-  /** Throws if the rules allow no run, and returns false if that cannot be decided. */
-  allowsARun(deadline: number): boolean {
-    if (this.hasRun) return true;
+  noRun(cycles: number): Failure {
+    const names = this.rules.assumptions.map(({ name }) => name).join(', ');
+    return new Failure(
+      `the rules allow no run${cycles > 1 ? ` of ${cycles} cycles` : ''} after reset, so they prove nothing: ${names}`,
+    );
+  }
+
+  /** Whether the rules can be kept for so many cycles after reset; `undefined` if that cannot be decided. */
+  allowsARun(cycles: number, deadline: number): boolean | undefined {
+    if (cycles <= this.longestRun) return true;
     const holds = this.assumptions.map((assumption) => assumption.holds);
-    const length = this.rules.resetCycles + SHORTEST_RUN;
+    const length = this.rules.resetCycles + cycles;
     const count = t.variable('#count', 32);
     const registers = [
       ...this.system.registers,
@@ -125,10 +132,8 @@ export class Prover {
       [t.eq(count, t.constant(length - 1, 32))],
     );
     const outcome = bmc(model, { depth: length, conflicts: 100_000, deadline });
-    if (outcome.verdict !== 'unknown' || outcome.cleared < length) return (this.hasRun = outcome.verdict === 'reached');
-    const names = this.rules.assumptions.map(({ name }) => name);
-    throw new Failure(
-      `the rules allow no run of ${SHORTEST_RUN} cycles after reset, so they prove nothing: ${names.join(', ')}`,
-    );
+    if (outcome.verdict === 'unknown') return outcome.cleared < length ? undefined : false;
+    this.longestRun = cycles;
+    return true;
   }
 }

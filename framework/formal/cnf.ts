@@ -2,18 +2,27 @@ import { SatSolver, type Answer, type Limits } from '../../bridges/sat/solver.ts
 import type { Aig } from '../logic/aig.ts';
 import type { Bits, Literal } from '../logic/blast.ts';
 
-const WORK = { call: 5000, perVariable: 40, gate: 1000, conflict: 15_000 };
+const WORK = { call: 5000, perVariable: 40, gate: 1000, tick: 200 };
+const WIDEST_AND = 8;
 
-/** An incremental SAT solver over the literals of an AIG. A gate becomes clauses when it is first needed. */
+/**
+ * An incremental SAT solver over the literals of an AIG. A gate becomes clauses when it is first needed.
+ * A multiplexer, an XOR or a tree of ANDs takes one variable, since each call costs time for every variable.
+ */
 export class Cnf {
-  private readonly solver = new SatSolver();
+  private readonly solver: SatSolver;
   private readonly variables: number[] = [];
 
   /** A count of the work so far, which unlike time is the same in every run. One unit is about one simulated gate. */
   work = 0;
   private encoded = 0;
 
-  constructor(readonly aig: Aig) {
+  /** `brief` says that the calls will be many and easy. */
+  constructor(
+    readonly aig: Aig,
+    brief = false,
+  ) {
+    this.solver = new SatSolver(brief);
     this.variables[0] = this.solver.newVariable();
     this.solver.addClause([-this.variables[0]]);
   }
@@ -25,9 +34,10 @@ export class Cnf {
 
   solve(assumptions: Bits, limits: Limits): Answer {
     const literals = assumptions.map((literal) => this.encode(literal));
+    const { ticks } = this.solver;
     const answer = this.solver.solve(literals, limits);
-    const conflicts = answer === 'unknown' ? (limits.conflicts ?? 0) : 0;
-    this.work += WORK.call + WORK.perVariable * (this.encoded + literals.length) + WORK.conflict * conflicts;
+    this.work +=
+      WORK.call + WORK.perVariable * (this.encoded + literals.length) + WORK.tick * (this.solver.ticks - ticks);
     return answer;
   }
 
@@ -45,15 +55,15 @@ export class Cnf {
     const values = new Map<number, number>();
     const valueOf = (literal: Literal): number => values.get(literal >>> 1)! ^ (literal & 1);
     return (literal) => {
-      this.bottomUp(
-        literal >>> 1,
-        (node) => values.has(node),
-        (node) => variables[node] === undefined,
-        (node) => {
-          if (variables[node] !== undefined) values.set(node, +this.solver.value(variables[node]));
-          else values.set(node, aig.isGate(node) ? valueOf(aig.left(node)) & valueOf(aig.right(node)) : free());
-        },
-      );
+      for (const stack = [literal >>> 1]; stack.length > 0;) {
+        const node = stack[stack.length - 1];
+        if (values.has(node)) stack.pop();
+        else if (variables[node]) values.set(node, +this.solver.value(variables[node]));
+        else if (!aig.isGate(node)) values.set(node, free());
+        else if (!values.has(aig.left(node) >>> 1)) stack.push(aig.left(node) >>> 1);
+        else if (!values.has(aig.right(node) >>> 1)) stack.push(aig.right(node) >>> 1);
+        else values.set(node, valueOf(aig.left(node)) & valueOf(aig.right(node)));
+      }
       return valueOf(literal);
     };
   }
@@ -65,42 +75,50 @@ export class Cnf {
   private encode(literal: Literal): number {
     const { aig, solver, variables } = this;
     const dimacs = (known: Literal): number => (known & 1 ? -variables[known >>> 1] : variables[known >>> 1]);
-    if (variables[literal >>> 1] !== undefined) return dimacs(literal);
     // Filling the gap keeps the array dense, and so fast.
-    while (variables.length < aig.size) variables.push(undefined as never);
-    this.bottomUp(
-      literal >>> 1,
-      (node) => variables[node] !== undefined,
-      () => true,
-      (node) => {
-        const output = (variables[node] = solver.newVariable());
+    while (variables.length < aig.size) variables.push(0);
+    const stack: { node: number; choice?: Bits; operands?: Bits }[] = [{ node: literal >>> 1 }];
+    while (stack.length > 0) {
+      const top = stack[stack.length - 1];
+      if (variables[top.node]) {
+        stack.pop();
+      } else if (!top.operands) {
+        top.choice = aig.choiceAt(top.node);
+        top.operands = top.choice ?? this.conjunctsOf(top.node);
+        for (const operand of top.operands) if (!variables[operand >>> 1]) stack.push({ node: operand >>> 1 });
+      } else {
+        const output = (variables[top.node] = solver.newVariable());
+        const operands = top.operands.map(dimacs);
         this.encoded++;
         this.work += WORK.gate;
-        if (!aig.isGate(node)) return;
-        const [a, b] = [dimacs(aig.left(node)), dimacs(aig.right(node))];
-        solver.addClause([-output, a]);
-        solver.addClause([-output, b]);
-        solver.addClause([output, -a, -b]);
-      },
-    );
+        if (top.choice) {
+          const [condition, then, otherwise] = operands;
+          solver.addClause([-condition, -then, output]);
+          solver.addClause([-condition, then, -output]);
+          solver.addClause([condition, -otherwise, output]);
+          solver.addClause([condition, otherwise, -output]);
+          if (then === -otherwise) continue;
+          solver.addClause([-then, -otherwise, output]);
+          solver.addClause([then, otherwise, -output]);
+        } else if (operands.length > 0) {
+          for (const operand of operands) solver.addClause([-output, operand]);
+          solver.addClause([output, ...operands.map((operand) => -operand)]);
+        }
+      }
+    }
     return dimacs(literal);
   }
 
-  private bottomUp(
-    root: number,
-    done: (node: number) => boolean,
-    descend: (node: number) => boolean,
-    visit: (node: number) => void,
-  ): void {
-    const { aig } = this;
-    const stack = [root];
-    while (stack.length > 0) {
-      const node = stack[stack.length - 1];
-      const hasOperands = aig.isGate(node) && descend(node);
-      if (done(node)) stack.pop();
-      else if (hasOperands && !done(aig.left(node) >>> 1)) stack.push(aig.left(node) >>> 1);
-      else if (hasOperands && !done(aig.right(node) >>> 1)) stack.push(aig.right(node) >>> 1);
-      else visit(stack.pop()!);
+  private conjunctsOf(node: number): Bits {
+    const { aig, variables } = this;
+    const conjuncts = aig.isGate(node) ? [aig.left(node), aig.right(node)] : [];
+    for (let i = 0; i < conjuncts.length && conjuncts.length < WIDEST_AND; i++) {
+      const inner = conjuncts[i] >>> 1;
+      if (conjuncts[i] & 1 || variables[inner] || !aig.isGate(inner) || aig.isShared(inner) || aig.choiceAt(inner))
+        continue;
+      conjuncts.push(aig.right(inner));
+      conjuncts[i--] = aig.left(inner);
     }
+    return conjuncts;
   }
 }

@@ -14,6 +14,7 @@ export interface Circuit {
   readonly model: Model;
   /** The variables that are no register, in the order in which their bits make `model.inputs`. */
   readonly inputs: readonly Term[];
+  readonly targets: readonly Term[];
   /** The bits of the registers, and then of each word of the memories, make `model.latches`. */
   readonly cone: Cone;
   /** The bits of a term over the cone. It adds gates, so call it before the model is unrolled or simulated. */
@@ -90,6 +91,7 @@ export function toCircuit(system: System, assumptions: readonly Term[], targets:
   return {
     model: { aig, inputs: literals(inputs), latches, assumptions: literals(assumptions), targets: literals(targets) },
     inputs,
+    targets,
     cone,
     bitsOf,
   };

@@ -17,6 +17,8 @@ export interface Model {
   /** Each holds in every cycle up to and including that of a hit. */
   readonly assumptions: readonly Literal[];
   readonly targets: readonly Literal[];
+  /** Conditions on the state that may be invariants. Nothing relies on one until it is proved. */
+  readonly hints?: readonly Literal[] | undefined;
 }
 
 /** A value for each latch at the start, and for each input in each cycle. The target holds in the last cycle. */
@@ -29,8 +31,8 @@ export type Outcome =
   | { readonly verdict: 'reached'; readonly trace: Trace }
   /** `used` indexes the assumptions that the proof needs. */
   | { readonly verdict: 'unreachable'; readonly used: readonly number[] }
-  /** No hit exists in the first `cleared` cycles. `reachable` says that one exists later, though the engine has no trace. */
-  | { readonly verdict: 'unknown'; readonly reason: string; readonly cleared: number; readonly reachable?: true };
+  /** No hit exists in the first `cleared` cycles. */
+  | { readonly verdict: 'unknown'; readonly reason: string; readonly cleared: number };
 
 export interface Budget {
   /** In cycles. */
@@ -39,6 +41,8 @@ export interface Budget {
   readonly conflicts: number;
   /** On the clock of `performance.now()`. It can only cut the work short. */
   readonly deadline: number;
+  /** The first cycles are known to hold no hit. */
+  readonly cleared?: number;
 }
 
 /** Decides the model's first target. */
@@ -52,4 +56,4 @@ export interface Reduction {
   lift(trace: Trace): Trace;
 }
 
-export type Pass = (model: Model) => Reduction;
+export type Pass = (model: Model, budget: Budget) => Reduction;

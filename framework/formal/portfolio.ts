@@ -1,53 +1,121 @@
-/** The proof engines in turn, under limits that grow with `level`. */
-import { enlargement, reachability } from './engines/bdd-fixpoint.ts';
-import { induction } from './engines/induction.ts';
-import { pdr } from './engines/pdr.ts';
-import type { Budget, Engine, Model, Outcome } from './model.ts';
-import { localize } from './passes/localize.ts';
+/** The proof engines in turn, on ever more reduced models and under limits that grow with `level`. */
+import { engines, type ProofEngine } from './engines/index.ts';
+import type { Budget, Model, Outcome, Pass, Reduction } from './model.ts';
+import { coneOfInfluence } from './passes/cone-of-influence.ts';
+import { passes, type PassName } from './passes/index.ts';
+import { invariants } from './passes/invariants.ts';
+import { speculate } from './passes/speculate.ts';
+import { stuckLatches } from './passes/stuck-latches.ts';
+import { followedBy } from './rebuild.ts';
+import { reaches } from './simulate.ts';
 
-export const proofEngines = ['induction', 'reachability', 'enlargement', 'pdr'] as const;
-export type ProofEngine = (typeof proofEngines)[number];
+export type Attributed = Outcome & { readonly engine: string };
 
-export type Attributed = Outcome & { readonly engine: ProofEngine };
+export interface Choice {
+  /** By default, those of the schedule. */
+  readonly engines?: readonly ProofEngine[] | undefined;
+  /** They run once, before the engines, in place of the schedule's. */
+  readonly passes?: readonly PassName[] | undefined;
+}
 
-/** Tries the engine on ever larger parts of the model. A run that exists only in a part says nothing. */
-const localized =
-  (engine: Engine): Engine =>
-  (model, budget) => {
-    for (let layers = 1; ; layers += Math.ceil(layers / 3)) {
-      const { model: part, precision } = localize(model, layers);
-      const outcome = engine(part, budget);
-      if (
-        precision === 'exact' ||
-        outcome.verdict === 'unreachable' ||
-        (outcome.verdict === 'unknown' && !outcome.reachable)
-      )
-        return outcome;
-    }
-  };
+type Step = { readonly share: number } & (
+  { readonly engine: ProofEngine } | { readonly name: string; readonly pass: Pass }
+);
 
-const engines: Record<ProofEngine, Engine> = {
-  induction,
-  reachability: localized(reachability),
-  enlargement: localized(enlargement),
-  pdr,
-};
+/** A share of 1 is this long at level 1, and three times as long at each level after it. */
+const SLICE_MILLISECONDS = 150;
 
-/** At level 0 it is a short induction. Each level after it gives every engine three times as long as the one before. */
-export function portfolio(model: Model, chosen: readonly ProofEngine[], level: number, deadline: number): Attributed {
-  let last: Attributed = { verdict: 'unknown', reason: 'no proof engine has run', cleared: 0, engine: 'induction' };
-  for (const engine of proofEngines.filter((name) => chosen.includes(name) && (level > 0 || name === 'induction'))) {
-    const budget: Budget = {
-      depth: 12 * 2 ** level,
-      conflicts: 2000 * 4 ** level,
-      deadline: Math.min(
-        deadline,
-        performance.now() + (level === 0 ? 1000 : (engine === 'pdr' ? 400 : 150) * 3 ** level),
-      ),
-    };
-    const outcome = { ...engines[engine](model, budget), engine };
-    if (outcome.verdict !== 'unknown' || outcome.reachable) return outcome;
-    if (engine === 'induction' || !chosen.includes('induction')) last = outcome;
+/** Chosen by `bench/proofs`. An engine that is not here won nowhere. */
+function schedule(level: number): Step[] {
+  if (level === 0) return [{ engine: 'induction', share: 10 }];
+  return [
+    { name: 'speculate', pass: speculate({ depth: 1 }), share: level === 1 ? 6 : 1 },
+    { engine: 'induction', share: 1 },
+    { engine: 'reachability', share: 1.5 },
+    { engine: 'pdr', share: level === 1 ? 5 : 0 },
+    { name: 'speculate', pass: speculate({ depth: 2 ** level }), share: 2 },
+    { name: 'invariants', pass: invariants, share: level === 1 ? 8 : 3 },
+    { engine: 'induction', share: 1 },
+    { engine: 'enlargement', share: 1 },
+    { engine: 'pdr', share: level === 1 ? 0 : 14 },
+  ];
+}
+
+export class Portfolio {
+  private reduction: Reduction;
+  /** The reduced model with the invariants found so far as further assumptions. SAT gains by them, and BDDs do not. */
+  private strengthened: Reduction | undefined;
+  /** The pass that last made the model smaller. It may have relied on any assumption. */
+  private lastPass: string | undefined;
+  private readonly finished = new Set<string>();
+  private cleared = 0;
+
+  constructor(
+    private readonly original: Model,
+    private readonly choice: Choice,
+  ) {
+    const constant = stuckLatches(original);
+    this.reduction = followedBy(constant, coneOfInfluence(constant.model));
   }
-  return last;
+
+  /** `cleared` says that the caller has shown the first cycles to hold no hit. */
+  advance(level: number, deadline: number, cleared = 0): Attributed {
+    this.cleared = Math.max(this.cleared, cleared);
+    let last: Attributed = { verdict: 'unknown', reason: 'no proof engine has run', cleared, engine: 'induction' };
+    for (const step of this.stepsAt(level)) {
+      const budget: Budget = {
+        depth: 12 * 2 ** level,
+        conflicts: 2000 * 4 ** level,
+        deadline: Math.min(deadline, performance.now() + (step.share * SLICE_MILLISECONDS * 3 ** level) / 3),
+        cleared: this.cleared,
+      };
+      const outcome = 'pass' in step ? this.reduce(step, level, budget) : this.decide(step.engine, budget);
+      if (outcome && outcome.verdict !== 'unknown') return outcome;
+      if (outcome && (outcome.engine === 'induction' || this.choice.engines)) last = outcome;
+      if (performance.now() > deadline) break;
+    }
+    return last.verdict === 'unknown' ? { ...last, cleared: this.cleared } : last;
+  }
+
+  private stepsAt(level: number): Step[] {
+    const { engines: chosen, passes: named } = this.choice;
+    const usual = schedule(level).filter((step) => step.share > 0 && ('engine' in step || (!named && !chosen)));
+    if (level === 0) return !named && (chosen?.includes('induction') ?? true) ? usual : [];
+    return [
+      ...(level === 1 ? (named ?? []).map((name) => ({ name, pass: passes[name], share: 100 })) : []),
+      ...(chosen?.map((engine) => ({ engine, share: 20 })) ?? usual),
+    ];
+  }
+
+  private reduce({ name, pass }: { name: string; pass: Pass }, level: number, budget: Budget): Attributed | undefined {
+    const { model } = this.reduction;
+    const key = `${name} ${model.aig.size} ${name === 'speculate' ? level : ''}`;
+    if (!this.choice.passes && this.finished.has(key)) return undefined;
+    const result = followedBy(this.reduction, pass(model, budget));
+    const own = result.model.assumptions.slice(0, model.assumptions.length);
+    this.reduction = followedBy(result, coneOfInfluence({ ...result.model, assumptions: own }));
+    if (result.model.assumptions.length > own.length) this.strengthened = result;
+    if (result.model !== model) this.lastPass = name;
+    if (name === 'invariants' && performance.now() < budget.deadline)
+      this.finished.add(`${name} ${this.reduction.model.aig.size} `);
+    return result.model.targets[0] === 0
+      ? { verdict: 'unreachable', used: [...this.original.assumptions.keys()], engine: name }
+      : undefined;
+  }
+
+  private decide(engine: ProofEngine, budget: Budget): Attributed {
+    const { original } = this;
+    const { model, lift } = (engine === 'induction' && this.strengthened) || this.reduction;
+    const outcome = engines[engine](model, budget);
+    if (outcome.verdict === 'unreachable')
+      return { ...outcome, engine, ...(this.lastPass && { used: [...original.assumptions.keys()] }) };
+    if (outcome.verdict === 'unknown')
+      return ((this.cleared = Math.max(this.cleared, outcome.cleared)), { ...outcome, engine });
+    const trace = lift(outcome.trace);
+    if (!reaches(original, trace, original.targets[0]))
+      throw new Error(`internal error: the trace from ${engine} misses its target`);
+    if (trace.inputs.length <= this.cleared)
+      throw new Error(`internal error: ${engine} hit the target in a cycle that another engine had cleared`);
+    return { verdict: 'reached', trace, engine };
+  }
 }

@@ -4,13 +4,16 @@ import { createRequire } from 'node:module';
 import { extname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Model } from './model.ts';
-import type { Attributed, ProofEngine } from './portfolio.ts';
+import type { Attributed, Choice } from './portfolio.ts';
 
 export interface Job {
+  /** The process keeps what it has learned of each model, under this number. */
+  readonly id: number;
   /** Left and right of each node from 1 up, or -1 for a leaf. */
   readonly nodes: Int32Array;
   readonly model: Omit<Model, 'aig'>;
-  readonly engines: readonly ProofEngine[];
+  readonly choice: Choice;
+  readonly cleared: number;
   readonly level: number;
   readonly milliseconds: number;
 }
@@ -23,18 +26,18 @@ export class SecondCore {
   /** One job at a time. If the process dies or is stopped, the outcome is `unknown`. */
   prove(
     { aig, ...model }: Model,
-    engines: readonly ProofEngine[],
-    level: number,
     deadline: number,
+    job: Pick<Job, 'id' | 'choice' | 'level' | 'cleared'>,
   ): Promise<Attributed> {
     const nodes = Int32Array.from({ length: 2 * (aig.size - 1) }, (_, i) =>
       i % 2 ? aig.right((i >>> 1) + 1) : aig.left((i >>> 1) + 1),
     );
     const child = (this.child ??= start());
-    return new Promise((resolve) => {
-      const finish = (outcome: Attributed): void => {
+    return new Promise((resolve, reject) => {
+      const finish = (outcome: Attributed | Error): void => {
         child.removeAllListeners('message').off('exit', lost).off('error', lost);
-        resolve(outcome);
+        if (outcome instanceof Error) reject(outcome);
+        else resolve(outcome);
       };
       const lost = (): void => {
         if (this.child === child) this.child = undefined;
@@ -44,7 +47,7 @@ export class SecondCore {
         .once('message', (outcome) => finish(outcome as Attributed))
         .on('exit', lost)
         .on('error', lost);
-      child.send({ nodes, model, engines, level, milliseconds: deadline - performance.now() } satisfies Job);
+      child.send({ ...job, nodes, model, milliseconds: deadline - performance.now() } satisfies Job);
     });
   }
 

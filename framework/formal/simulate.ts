@@ -5,7 +5,8 @@ import type { Model, Trace } from './model.ts';
 export class ModelSimulator {
   private readonly values: Int32Array;
   private readonly upcoming: Int32Array;
-  private readonly gates: Int32Array;
+  /** Every gate, in the form of `compile`. */
+  readonly gates: Int32Array;
   private readonly leaves: Int32Array;
   private readonly nexts: Int32Array;
 
@@ -56,6 +57,14 @@ export class ModelSimulator {
     const { upcoming, leaves, nexts, values } = this;
     for (let i = 0; i < nexts.length; i++) upcoming[i] = values[nexts[i] >>> 1] ^ -(nexts[i] & 1);
     for (let i = 0; i < nexts.length; i++) values[leaves[i]] = upcoming[i];
+  }
+
+  /** The latches of all the runs. */
+  latches(): Int32Array {
+    const { leaves, values } = this;
+    const words = new Int32Array(leaves.length);
+    for (let i = 0; i < leaves.length; i++) words[i] = values[leaves[i]];
+    return words;
   }
 
   state(run = 0): Uint8Array {

@@ -18,16 +18,18 @@ function latchesByNode(model: Model): Map<number, number> {
  */
 export class Unrolling {
   readonly aig = new Aig();
-  readonly cnf = new Cnf(this.aig);
+  readonly cnf: Cnf;
   private readonly cycles: Int32Array[] = [];
   private readonly latches: ReadonlyMap<number, number>;
   private readonly legal: Literal[] = [];
 
-  /** `start` gives a latch's value in cycle 0, or `undefined` to leave it free. */
+  /** `start` gives a latch's value in cycle 0, or `undefined` to leave it free. `brief` is for the solver. */
   constructor(
     readonly model: Model,
     private readonly start: (latch: number) => number | undefined,
+    brief = false,
   ) {
+    this.cnf = new Cnf(this.aig, brief);
     this.latches = latchesByNode(model);
   }
 

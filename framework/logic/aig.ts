@@ -10,6 +10,8 @@ export class Aig implements Gates {
   /** The number of nodes, the constant included. */
   size = 1;
   private operands = new Int32Array(512).fill(LEAF, 0, 2);
+  /** How many gates read each node, up to 2. */
+  private readers = new Uint8Array(256);
   /** Open addressing; 0 marks an empty place. */
   private table = new Int32Array(512);
 
@@ -30,6 +32,21 @@ export class Aig implements Gates {
     return this.operands[2 * node + 1];
   }
 
+  /** Whether more than one gate reads the node. */
+  isShared(node: number): boolean {
+    return this.readers[node] > 1;
+  }
+
+  /** If the node is a multiplexer or an XOR of three gates: its condition, and its value when that is 1 and 0. */
+  choiceAt(node: number): [Literal, Literal, Literal] | undefined {
+    const [p, q] = [this.left(node), this.right(node)];
+    if (p === LEAF || !(p & q & 1) || !this.isGate(p >>> 1) || !this.isGate(q >>> 1)) return undefined;
+    const [a, b, c, d] = [this.left(p >>> 1), this.right(p >>> 1), this.left(q >>> 1), this.right(q >>> 1)];
+    if (a === (c ^ 1) || a === (d ^ 1)) return [a, b ^ 1, (a === (c ^ 1) ? d : c) ^ 1];
+    if (b === (c ^ 1) || b === (d ^ 1)) return [b, a ^ 1, (b === (c ^ 1) ? d : c) ^ 1];
+    return undefined;
+  }
+
   and(a: Literal, b: Literal): Literal {
     if (a > b) return this.and(b, a);
     if (a === 0 || a === (b ^ 1)) return 0;
@@ -38,7 +55,16 @@ export class Aig implements Gates {
     if (found) return 2 * found;
     const node = this.append(a, b);
     this.table[this.place(a, b)] = node;
+    if (this.readers[a >>> 1] < 2) this.readers[a >>> 1]++;
+    if (this.readers[b >>> 1] < 2) this.readers[b >>> 1]++;
     return 2 * node;
+  }
+
+  /** What `and` would give, if that needs no new gate. */
+  find(a: Literal, b: Literal): Literal | undefined {
+    if (a > b) return this.find(b, a);
+    if (a < 2 || a >>> 1 === b >>> 1) return this.and(a, b);
+    return 2 * this.table[this.place(a, b)] || undefined;
   }
 
   or(a: Literal, b: Literal): Literal {
@@ -59,16 +85,17 @@ export class Aig implements Gates {
 
   /** The nodes under `roots`, operands first, without the constant. `through` continues the walk at a leaf. */
   cone(roots: Iterable<Literal>, through?: (leaf: number) => Literal | undefined): number[] {
-    const seen = new Set<number>([0]);
-    const stack = [...roots];
+    const seen = new Uint8Array(this.size).fill(1, 0, 1);
+    const [found, stack]: number[][] = [[], [...roots]];
     while (stack.length > 0) {
       const node = stack.pop()! >>> 1;
-      if (seen.has(node)) continue;
-      seen.add(node);
+      if (seen[node]) continue;
+      seen[node] = 1;
+      found.push(node);
       if (this.isGate(node)) stack.push(this.left(node), this.right(node));
       else stack.push(through?.(node) ?? 0);
     }
-    return [...Int32Array.from(seen).sort()].slice(1);
+    return Array.from(Int32Array.from(found).sort());
   }
 
   private place(a: Literal, b: Literal): number {
@@ -87,6 +114,9 @@ export class Aig implements Gates {
       const old = this.operands;
       this.operands = new Int32Array(2 * old.length);
       this.operands.set(old);
+      const { readers } = this;
+      this.readers = new Uint8Array(old.length);
+      this.readers.set(readers);
       this.table = new Int32Array(2 * old.length);
       for (let node = 1; node < this.size; node++) {
         if (this.isGate(node)) this.table[this.place(this.left(node), this.right(node))] = node;

@@ -131,6 +131,14 @@ export class Bdd implements Gates {
     return Int32Array.from(found.filter((f) => f > 1)).sort();
   }
 
+  /** The levels that are 1 in some solution of `f`, which has one. */
+  onesOfSolution(f: Literal): number[] {
+    const ones: number[] = [];
+    for (let rest = f; rest > 1; rest = this.low(rest) || this.high(rest))
+      if (this.low(rest) === 0) ones.push(this.level(rest));
+    return ones;
+  }
+
   private node(level: number, low: Literal, high: Literal): Literal {
     if (low === high) return low;
     if (low & 1) return this.node(level, low ^ 1, high ^ 1) ^ 1;

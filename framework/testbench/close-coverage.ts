@@ -1,15 +1,22 @@
 import { checkKeys, Diagnostic, show } from '../../bridges/host/diagnostic.ts';
-import { readSlot } from '../../bridges/simulation.ts';
-import { direct, type Finding, type Target } from '../director/director.ts';
-import { Adrift, SessionHelm } from './helm.ts';
+import { readSlot, type SignalDeclaration } from '../../bridges/simulation.ts';
+import { direct, type Finding } from '../director/director.ts';
+import type { Plan } from '../director/navigator.ts';
+import type { Rule } from '../sv/rule.ts';
+import type { Point } from './cover-sampler.ts';
+import { Adrift, SessionHelm, type Target } from './helm.ts';
 import type { Session } from './session.ts';
-import { saveFile, witnessText, type Cycle } from './witness.ts';
+import { drive, readWitness, saveFile, witnessText, type Cycle } from './witness.ts';
 
 export interface CloseOptions {
   /** Lets the director apply reset, for a point that is out of reach from the present state. Off by default. */
   readonly reset?: boolean;
   /** The most seconds to search and prove for; 30 by default. */
   readonly time?: number;
+  /** A limit on the search that, unlike `time`, gives the same result on every machine. A unit is about a second's work. */
+  readonly effort?: number;
+  /** Conditions to pass on the way, in order. The director finds its own, so these are for when it says `unknown`. */
+  readonly lighthouses?: readonly Rule[];
   /** A folder for a witness of each reached point. None is written by default. */
   readonly out?: string;
 }
@@ -35,54 +42,85 @@ export interface Closure {
 }
 
 /** @internal */
-export function checkCloseOptions(session: Session, options: CloseOptions): void {
-  checkKeys('tb.closeCoverage', options, ['reset', 'time', 'out']);
-  const { time = 1, reset } = options;
+export function checkCloseOptions(caller: string, session: Session, options: CloseOptions): void {
+  checkKeys(caller, options, ['reset', 'time', 'effort', 'lighthouses', 'out']);
+  const { time = 1, effort = 1, reset, lighthouses = [], out = '' } = options;
   if (typeof time !== 'number' || !(time > 0))
     throw new Diagnostic(`time must be a number of seconds above 0, not ${show(time)}`);
+  if (typeof effort !== 'number' || !(effort > 0))
+    throw new Diagnostic(`effort must be a number above 0, not ${show(effort)}`);
+  if (!Array.isArray(lighthouses)) throw new Diagnostic(`lighthouses must be a list, not ${show(lighthouses)}`);
+  if (typeof out !== 'string') throw new Diagnostic(`out must be the path of a folder, not ${show(out)}`);
   if (reset && !session.reset) throw new Diagnostic('{ reset: true } needs a design that names its reset');
-  if (session.covers.length === 0)
-    throw new Diagnostic(
-      'there is no coverage to close: call tb.cover first, or play a contract that has cover points',
-    );
 }
 
 /** @internal */
-export async function closeCoverage(
+export async function decidePoints(
   session: Session,
-  { reset = false, time = 30, out }: CloseOptions,
-): Promise<Closure> {
-  const points = session.covers.flatMap((cover) => cover.points);
+  points: readonly Point[],
+  waypoints: readonly Point[],
+  { reset = false, time = 30, effort, out }: CloseOptions,
+): Promise<TargetResult[]> {
   const before = new Set(points.filter(({ reached }) => reached));
+  const deadline = performance.now() + 1000 * time;
+  const [witnesses, taken] = [new Map<Point, string>(), new Set<string>()];
+  // Each witness is saved at once, so that Ctrl-C or a later failure loses none.
+  const save = (): void => {
+    if (out === undefined || session.history!.lost) return;
+    for (const point of points.filter((each) => each.reached && !witnesses.has(each)))
+      witnesses.set(
+        point,
+        saveFile(out, point.name, '.json', witnessText(inputsUpTo(session, point.firstCycle)), taken),
+      );
+  };
   let findings = new Map<Target, Finding>();
   let reason = '';
-  const taken = new Set<string>();
   try {
-    if (before.size < points.length)
-      findings = await direct(points, await SessionHelm.take(session, reset), { seconds: time });
+    if (before.size < points.length) {
+      const helm = await SessionHelm.take(session, reset);
+      helm.waypoints = waypoints.map(({ hit }) => hit);
+      const seconds = Math.max(time / 2, (deadline - performance.now()) / 1000);
+      findings = await direct<Target, Plan>(points, helm, { seconds, effort, onHit: save });
+    }
   } catch (error) {
     if (!(error instanceof Adrift)) throw error;
     reason = error.message;
   }
-  return {
-    targets: points.map((point): TargetResult => {
-      const { name, reached, firstCycle: cycle } = point;
-      const finding = findings.get(point);
-      if (!reached) return { name, ...(finding ?? { verdict: 'unknown', reason }) };
-      const engine = finding?.verdict === 'reached' ? finding.engine : before.has(point) ? 'simulation' : 'bmc';
-      const witness =
-        out !== undefined && !session.history!.lost
-          ? { witness: saveFile(out, name, '.json', witnessText(inputsUpTo(session, cycle)), taken) }
-          : {};
-      return { name, verdict: 'reached', cycle, engine, ...witness };
-    }),
-  };
+  save();
+  return points.map((point): TargetResult => {
+    const { name, reached, firstCycle: cycle } = point;
+    const finding = findings.get(point);
+    if (!reached) return { name, ...(finding ?? { verdict: 'unknown', reason }) };
+    const engine = finding?.verdict === 'reached' ? finding.engine : before.has(point) ? 'simulation' : 'bmc';
+    return { name, verdict: 'reached', cycle, engine, ...(witnesses.has(point) && { witness: witnesses.get(point) }) };
+  });
 }
 
-function inputsUpTo({ history, kernel, clock }: Session, lastCycle: number): Cycle[] {
-  const inputs = kernel.simulation.declarations.filter(
-    (port) => port.kind === 'signal' && port.direction === 'input' && port.path !== clock!.path,
+/** @internal Drives a witness's cycles, less those that this run has already had. */
+export async function replay(session: Session, file: string): Promise<void> {
+  const { kernel, handles } = session;
+  const cycles = readWitness(file);
+  const past = kernel.cycle < cycles.length ? inputsUpTo(session, kernel.cycle) : [];
+  const isOpening = past.every((cycle, i) => [...cycles[i]].every(([path, value]) => cycle.get(path) === value));
+  const inputs = new Map(inputsOf(session).map((port) => [port.path, handles.signal(port)]));
+  const stranger = cycles.flatMap((cycle) => [...cycle.keys()].filter((path) => !inputs.has(path))).at(0);
+  if (stranger !== undefined)
+    throw new Diagnostic(`the witness drives ${stranger}, which is no input of ${session.setup.sources.top}`, { file });
+  for (const cycle of cycles.slice(isOpening ? past.length : 0)) {
+    for (const [path, value] of cycle) drive(inputs.get(path)!, value);
+    await kernel.waitCycles(1);
+  }
+}
+
+function inputsOf({ kernel, clocks }: Session): SignalDeclaration[] {
+  return kernel.simulation.declarations.filter(
+    (port): port is SignalDeclaration =>
+      port.kind === 'signal' && port.direction === 'input' && clocks.every(({ name }) => name !== port.path),
   );
+}
+
+function inputsUpTo(session: Session, lastCycle: number): Cycle[] {
+  const [{ history }, inputs] = [session, inputsOf(session)];
   const cycles: Cycle[] = [];
   history!.replay(1, lastCycle, (sample) =>
     cycles.push(new Map(inputs.map(({ path }) => [path, readSlot(sample, history!.slots.get(path)!)]))),

@@ -72,6 +72,12 @@ export class CoverSampler implements Sampler {
     return this.coverage;
   }
 
+  detach(): void {
+    const { covers, kernel } = this.session;
+    covers.splice(covers.indexOf(this), 1);
+    kernel.samplers.splice(kernel.samplers.indexOf(this), 1);
+  }
+
   sample(memory: Int32Array): void {
     this.count(memory, this.session.kernel.cycle);
   }

@@ -6,6 +6,7 @@ import { joinPath, splitPath } from '../../bridges/simulation.ts';
 import { checkedStrings, readSources, sourceOptions, type SourceOptions } from '../../bridges/sources.ts';
 import type { Duration } from '../kernel/time.ts';
 import { chooseSeed } from '../random/seed.ts';
+import { ctlOfDesign, type CtlOptions, type CtlResult } from './ctl.ts';
 import { currentTest, type CurrentTest } from './current-test.ts';
 import { isFst, runSession } from './run.ts';
 import { Session } from './session.ts';
@@ -44,6 +45,11 @@ export interface Design {
    * tears down. It resolves to what `body` returns, and rejects when `body` throws or any check fails.
    */
   run<Result>(body: (tb: Testbench) => Promise<Result> | Result, options?: RunOptions): Promise<Result>;
+  /**
+   * Checks a CTL formula on the netlist, from the end of reset on, with every other input free.
+   * @example assert.equal((await fifo.ctl('AG EF level == 0')).verdict, 'holds');
+   */
+  ctl(formula: string, options?: CtlOptions): Promise<CtlResult>;
 }
 
 const wavesWritten = new Map<string, number>();
@@ -59,6 +65,7 @@ export function design(options: DesignOptions): Design {
   const { location } = new CallSite();
   const timing = clocksAndResets(options.clock, options.reset);
   return {
+    ctl: (formula, more = {}) => ctlOfDesign(options, timing, formula, more),
     async run(body, runOptions = {}) {
       checkKeys('run', runOptions, ['simulator', 'seed', 'waves', 'timeout', 'plusargs']);
       if (typeof body !== 'function')

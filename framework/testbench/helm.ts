@@ -1,24 +1,31 @@
 /** The director's hold on a running test: its netlist copy, its rules, and its played inputs. */
 import { Failure } from '../../bridges/host/diagnostic.ts';
 import { readSlot } from '../../bridges/simulation.ts';
-import type { Helm } from '../director/director.ts';
-import { Navigator, type Plan } from '../director/navigator.ts';
+import type { Helm, Standing, Terrain } from '../director/director.ts';
+import { Navigator, type Plan, type WordTarget } from '../director/navigator.ts';
 import type { Rules } from '../director/problem.ts';
+import type { Question } from '../director/proof-queue.ts';
 import { Prover } from '../director/proof.ts';
 import { Replica } from '../director/replica.ts';
 import * as t from '../logic/operators.ts';
-import type { Term } from '../logic/term.ts';
-import type { SynchronousDesign } from '../netlist/synchronous.ts';
+import { variableOf } from '../logic/signal-variables.ts';
+import { support, type Term } from '../logic/term.ts';
+import type { Netlist } from '../netlist/netlist.ts';
+import { synchronous, type SynchronousDesign } from '../netlist/synchronous.ts';
+import { resetLength } from '../netlist/timetable.ts';
 import { formatValue } from './recent-samples.ts';
 import type { Session } from './session.ts';
-import { designAs, simulatedView } from './views.ts';
+import { netlistAs, simulatedView } from './views.ts';
 
 /** The director cannot work on this run, for a reason that is no fault in the design. */
 export class Adrift extends Error {}
 
-export class SessionHelm implements Helm {
-  readonly inReset: Term;
-  readonly prover: Prover | string;
+export type Target = Standing & WordTarget;
+
+export class SessionHelm implements Helm<Target, Plan> {
+  /** The user's own lighthouses, in order. */
+  waypoints: readonly Term[] = [];
+  private readonly prover: Prover | string;
   readonly reset: (() => Promise<void>) | undefined;
   private readonly rules: Rules;
   private readonly replica: Replica;
@@ -30,7 +37,7 @@ export class SessionHelm implements Helm {
   private constructor(
     private readonly session: Session,
     private readonly design: SynchronousDesign,
-    simulated: SynchronousDesign | string,
+    simulated: Netlist | string,
     mayReset: boolean,
   ) {
     const players = [...session.players];
@@ -42,7 +49,6 @@ export class SessionHelm implements Helm {
       ...session.assumed.filter((rule) => !played.has(rule)).map((rule) => ({ rule, place: '', drives: [] })),
     ];
     const machines = [...kept, ...session.covers.flatMap(({ points }) => points)].map(({ rule }) => rule);
-    this.inReset = session.inReset;
     this.rules = {
       registers: [...new Set(machines.flatMap(({ registers }) => registers))],
       assumptions: kept.map(({ rule, place, drives }) => ({
@@ -51,12 +57,25 @@ export class SessionHelm implements Helm {
         drives,
       })),
       inReset: session.inReset,
-      resetCycles: session.reset?.cycles ?? 0,
+      resetCycles:
+        session.resets.length > 0
+          ? Math.min(...session.resets.map(({ cycles }) => resetLength(cycles, session.clocks)))
+          : 0,
+      atPowerUp: t.all(
+        session.resets.map(({ signal, activeLow }) => t.xor(variableOf(signal), activeLow ? t.TRUE : t.FALSE)),
+      ),
     };
     const stranger = design.inputs.find(({ name, width }) => session.history!.slots.get(name)?.width !== width);
     if (stranger) throw new Adrift(`the netlist's input ${stranger.name} is not one of the simulator's`);
     const assumptions = this.rules.assumptions.filter((_, i) => !kept[i].rule.derived);
-    this.prover = typeof simulated === 'string' ? simulated : new Prover(simulated, { ...this.rules, assumptions });
+    const steady = new Set([...players.flatMap(({ inputs }) => inputs), ...support([session.inReset])]);
+    this.prover =
+      typeof simulated === 'string'
+        ? simulated
+        : new Prover(
+            synchronous(simulated, session.clocks, (input) => steady.has(input)),
+            { ...this.rules, assumptions },
+          );
     this.replica = new Replica(design, session.history!.slots, session.history!.unknowns);
     this.seed = session.seed;
     this.reset = mayReset && session.reset ? () => session.applyReset() : undefined;
@@ -64,14 +83,38 @@ export class SessionHelm implements Helm {
 
   static async take(session: Session, mayReset: boolean): Promise<SessionHelm> {
     const { sources, location } = session.setup;
-    const clock = session.clock!.path;
-    const design = await session.kernel.hold(designAs(sources, 'synthesis', clock, location));
-    if (typeof design === 'string') throw new Adrift(`the director needs a netlist: ${design}`);
-    const simulated = await session.kernel.hold(simulatedView(sources, session.simulator, design, clock, location));
-    return new SessionHelm(session, design, simulated, mayReset);
+    const netlist = await session.kernel.hold(netlistAs(sources, 'synthesis', location));
+    if (typeof netlist === 'string') throw new Adrift(`the director needs a netlist: ${netlist}`);
+    const simulated = await session.kernel.hold(simulatedView(sources, session.simulator, location));
+    return new SessionHelm(session, synchronous(netlist, session.clocks), simulated, mayReset);
   }
 
-  navigator(): Navigator {
+  question({ hit }: Target): Question<Plan> | string {
+    return typeof this.prover === 'string' ? this.prover : this.prover.question(hit);
+  }
+
+  terrain(): Terrain<Target, Plan> {
+    const navigator = this.navigator();
+    return {
+      survey: (targets) => navigator.survey(targets),
+      obstacle: (target) => navigator.obstacle(target),
+      outOfReach: ({ hit }, budget) =>
+        navigator.isOutOfReach(hit, budget) ? this.whyOutOfReach(navigator.heldInputsOf(hit)) : undefined,
+    };
+  }
+
+  private whyOutOfReach(heldInputs: readonly Term[]): string {
+    const resets = support([this.session.inReset]);
+    const held = heldInputs.filter((input) => !resets.includes(input)).map(({ name }) => name);
+    const hint = resets.length > 0 && !this.reset ? ' without a reset (see { reset: true })' : '';
+    const holding =
+      held.length > 0
+        ? `, with ${held.join(', ')} held, since no played role drives ${held.length > 1 ? 'them' : 'it'}`
+        : '';
+    return `it is out of reach from the present state${hint}${holding}`;
+  }
+
+  private navigator(): Navigator {
     const { session, design, replica } = this;
     this.catchUp();
     const steered = new Set([...session.players].flatMap(({ inputs }) => inputs));
@@ -82,11 +125,17 @@ export class SessionHelm implements Helm {
         .map((input) => [input, t.constant(readSlot(memory, session.slotOf(input)), input.width)]),
     );
     const banks = [...session.monitors, ...session.covers].map(({ bank }) => bank);
-    return new Navigator(design, this.rules, held, {
-      register: (current) =>
-        banks.find((bank) => bank.has(current))?.read(current, memory) ?? replica.register(current),
-      word: (name, index) => replica.word(name, index),
-    });
+    return new Navigator(
+      design,
+      this.rules,
+      held,
+      {
+        register: (current) =>
+          banks.find((bank) => bank.has(current))?.read(current, memory) ?? replica.register(current),
+        word: (name, index) => replica.word(name, index),
+      },
+      this.waypoints,
+    );
   }
 
   still<T>(work: Promise<T>): Promise<T> {
@@ -112,7 +161,7 @@ export class SessionHelm implements Helm {
       if (!mismatch) return;
       if (this.design.asynchronous && kernel.wroteBetweenEdges) {
         throw new Adrift(
-          `the netlist copy lost ${mismatch.path} at cycle ${cycle}: the test wrote between clock edges, and the design has asynchronous resets`,
+          `the netlist copy lost ${mismatch.path} at cycle ${cycle}: the test wrote between clock edges, and the design has asynchronous resets or other clock edges`,
         );
       }
       const [simulated, netlist] = [mismatch.simulated, mismatch.netlist].map((value) =>

@@ -1,12 +1,23 @@
+import { fileURLToPath } from 'node:url';
 import { Diagnostic, show } from '../../bridges/host/diagnostic.ts';
 import { Covergroup, type Coverage } from '../coverage/covergroup.ts';
 import type { Scope } from '../kernel/scope.ts';
 import { ItemGenerator, type DrawOptions } from '../random/items/item-generator.ts';
 import { checkedName, Randomizable } from '../random/items/randomizable.ts';
 import { streamOf } from '../random/stream.ts';
+import { parseRules, type Rule } from '../sv/rule.ts';
+import { Sv } from '../sv/template.ts';
 import { Binding } from './binding.ts';
-import { checkCloseOptions, closeCoverage, type CloseOptions, type Closure } from './close-coverage.ts';
+import {
+  checkCloseOptions,
+  decidePoints,
+  replay,
+  type CloseOptions,
+  type Closure,
+  type TargetResult,
+} from './close-coverage.ts';
 import { Port } from './contract.ts';
+import { CoverSampler } from './cover-sampler.ts';
 import { RulesBench } from './rules-bench.ts';
 import { synthesizedRole } from './synthesized-role.ts';
 
@@ -65,16 +76,54 @@ export class Testbench extends RulesBench {
    * assert.deepEqual(targets.filter(({ verdict }) => verdict === 'unknown'), []);
    */
   async closeCoverage(options: CloseOptions = {}): Promise<Closure> {
-    const session = this.clocked('tb.closeCoverage');
-    checkCloseOptions(session, options);
-    if (this.#closing) throw new Diagnostic('tb.closeCoverage is already running; await it first');
+    const { covers } = this.clocked('tb.closeCoverage');
+    if (covers.length === 0)
+      throw new Diagnostic(
+        'there is no coverage to close: call tb.cover first, or play a contract that has cover points',
+      );
+    return { targets: await this.#direct('tb.closeCoverage', {}, options) };
+  }
+
+  /**
+   * Steers the played roles to one target, as `closeCoverage` does. If it is reached, this returns at the edge at which it holds.
+   * @example assert.equal((await tb.reach(sv`level == 512`)).verdict, 'reached');
+   */
+  async reach(target: Rule, options: CloseOptions = {}): Promise<TargetResult> {
+    return (await this.#direct('tb.reach', { [target instanceof Sv ? target.text : 'target']: target }, options))[0];
+  }
+
+  /**
+   * Drives a witness from `closeCoverage` or `seamark reach`, and returns at the edge at which its target holds.
+   * Call it before time has passed, and with no role played.
+   * @example it('fills', () => fifo.run((tb) => tb.replay('witnesses/full.json'), { waves: true }));
+   */
+  async replay(witness: string | URL): Promise<void> {
+    if (typeof witness !== 'string' && !(witness instanceof URL))
+      throw new Diagnostic(`tb.replay takes the path of a witness, not ${show(witness)}`);
+    await replay(this.clocked('tb.replay'), witness instanceof URL ? fileURLToPath(witness) : witness);
+  }
+
+  /** With no `targets` of its own, it takes every cover point. */
+  async #direct(caller: string, targets: Record<string, Rule>, options: CloseOptions): Promise<TargetResult[]> {
+    const session = this.clocked(caller);
+    checkCloseOptions(caller, session, options);
+    if (this.#closing) throw new Diagnostic('tb.closeCoverage or tb.reach is already running; await it first');
+    const covered = session.covers.flatMap(({ points }) => points);
+    const lighthouses = Object.fromEntries((options.lighthouses ?? []).map((rule, i) => [`lighthouse ${i + 1}`, rule]));
+    const compiler = new Binding(session, session.handles.placeOf(this.dut), '').compiler();
+    const [own, way] = [targets, lighthouses].map(
+      (rules) => new CoverSampler(session, '', compiler, parseRules(caller, rules)),
+    );
+    const passing = [own, way].filter(({ points }) => points.length > 0);
     this.#closing = true;
     try {
-      return await closeCoverage(session, options);
+      for (const sampler of passing) sampler.attach();
+      return await decidePoints(session, own.points.length > 0 ? own.points : covered, way.points, options);
     } catch (error) {
       session.kernel.fail(error);
       throw error;
     } finally {
+      for (const sampler of passing) sampler.detach();
       this.#closing = false;
     }
   }

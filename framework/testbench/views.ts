@@ -3,17 +3,12 @@ import { formatLocation, type Location } from '../../bridges/host/location.ts';
 import type { Sources } from '../../bridges/sources.ts';
 import { toolDependentLine, type View } from '../../bridges/yosys/elaborate.ts';
 import { loadNetlist } from '../netlist/load.ts';
-import { synchronous, type SynchronousDesign } from '../netlist/synchronous.ts';
+import type { Netlist } from '../netlist/netlist.ts';
 
 /** The design as a tool reads it, or why it gives no netlist. */
-export async function designAs(
-  sources: Sources,
-  view: View,
-  clock: string,
-  at: Location | undefined,
-): Promise<SynchronousDesign | string> {
+export async function netlistAs(sources: Sources, view: View, at: Location | undefined): Promise<Netlist | string> {
   try {
-    return synchronous(await loadNetlist(sources, view, at), clock);
+    return await loadNetlist(sources, view, at);
   } catch (error) {
     if (error instanceof Diagnostic) return error.message.split('\n')[0];
     throw error;
@@ -24,12 +19,9 @@ export async function designAs(
 export async function simulatedView(
   sources: Sources,
   simulator: View,
-  synthesized: SynchronousDesign,
-  clock: string,
   at: Location | undefined,
-): Promise<SynchronousDesign | string> {
-  const differs = toolDependentLine(sources);
-  const design = differs ? await designAs(sources, simulator, clock, at) : synthesized;
-  if (typeof design !== 'string') return design;
-  return `simulation reads other text than synthesis (${formatLocation(differs)}), and it gives no netlist: ${design}`;
+): Promise<Netlist | string> {
+  const netlist = await netlistAs(sources, simulator, at);
+  if (typeof netlist !== 'string') return netlist;
+  return `simulation reads other text than synthesis (${formatLocation(toolDependentLine(sources))}), and it gives no netlist: ${netlist}`;
 }

@@ -3,9 +3,15 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Diagnostic, show } from '../../bridges/host/diagnostic.ts';
 import { readText } from '../../bridges/host/text-file.ts';
+import type { Signal } from '../kernel/signal.ts';
 
 /** The value of every input but the clock, by path. */
 export type Cycle = ReadonlyMap<string, bigint>;
+
+/** A witness holds unsigned values, whatever the signal is. */
+export function drive(signal: Signal, value: bigint): void {
+  signal.value = signal.signed && value >> BigInt(signal.width) === 0n ? BigInt.asIntN(signal.width, value) : value;
+}
 
 export function witnessText(cycles: readonly Cycle[]): string {
   const rows = cycles.map((cycle) =>

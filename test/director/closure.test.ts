@@ -12,7 +12,7 @@ const vault = inline(`
 module vault (input clk, rst, input [31:0] key, input enable, output logic [5:0] step, output logic burnt, seen, output logic [11:0] timer);
   logic [7:0] junk;
   logic [3:0] wrapped;
-  logic falling;
+  logic falling, rippled;
   always_ff @(posedge clk) begin
     if (rst) {step, burnt, seen, timer, wrapped} <= 0;
     else begin
@@ -25,13 +25,37 @@ module vault (input clk, rst, input [31:0] key, input enable, output logic [5:0]
     junk <= junk;
   end
   always_ff @(negedge clk) falling <= key == 77;
+  always_ff @(posedge wrapped[0]) rippled <= !rippled;
 endmodule`);
 
+const crossing = inline(
+  `module crossing (input clk, slow, rst, push, pop, input [15:0] data, output [15:0] word, output [6:0] level, output logic [1:0] laps);
+  logic [15:0] words [64];
+  logic [6:0] written, read, gray, seen, heard;
+  assign level = written - heard;
+  assign word = words[read[5:0]];
+  always_ff @(posedge clk)
+    if (rst) {written, heard} <= 0;
+    else begin
+      heard <= read;
+      if (push && level != 64) begin words[written[5:0]] <= data; written <= written + 1; end
+    end
+  wire [6:0] following = read + 1;
+  always_ff @(posedge slow)
+    if (rst) {read, gray, seen, laps} <= 0;
+    else begin
+      seen <= written;
+      if (pop && read != seen) begin read <= following; gray <= following ^ following >> 1; laps <= laps + (read[5:0] == 63); end
+    end
+endmodule`,
+  { clock: ['clk', { name: 'slow', period: '14ns', phase: '3ns' }] },
+);
+
 onEachSimulator('tb.closeCoverage', (simulator) => {
-  const close = (points, { rules, before = 200, ...options } = {}, dut = vault) =>
+  const close = (points, { rules, drives = { key: 32 }, before = 200, ...options } = {}, dut = vault) =>
     dut.run(
       async (tb) => {
-        tb.play(role({ key: 32 }, rules).at(tb.dut), 'me');
+        tb.play(role(drives, rules).at(tb.dut), 'me');
         const coverage = tb.cover(covergroup({ points }));
         await tb.cycles(before);
         const found = byName(await tb.closeCoverage(options));
@@ -47,9 +71,10 @@ onEachSimulator('tb.closeCoverage', (simulator) => {
     assert.deepEqual([easy.engine, wide.engine, wide.cycle], ['simulation', 'bmc', 208]);
   });
 
-  it('follows lighthouses far beyond its window', async () => {
+  it('reaches points far beyond its window', async () => {
     const { open, late } = await close({ open: sv`step == 40`, late: sv`timer == 1500` });
-    assert.deepEqual([open.verdict, late.verdict, late.engine], ['reached', 'reached', 'lighthouse']);
+    assert.deepEqual([open.verdict, late.verdict], ['reached', 'reached']);
+    assert.ok(late.cycle > 1700 && late.engine !== 'bmc');
   });
 
   it('proves a point unreachable, and lists the rules that the proof needs', async () => {
@@ -84,9 +109,46 @@ onEachSimulator('tb.closeCoverage', (simulator) => {
 
   it('names what the netlist cannot model', async () => {
     assert.match(
-      (await close({ f: sv`falling` })).f.reason,
-      /falling is not clocked by the rising edge of clk \(.*vault\.sv:\d+\)/,
+      (await close({ r: sv`rippled && key == 5` })).r.reason,
+      /rippled is not clocked straight from clk \(.*vault\.sv:\d+\)/,
     );
+  });
+
+  it('follows a flip-flop on the falling edge', async () => {
+    assert.equal((await close({ f: sv`falling` })).f.verdict, 'reached');
+  });
+
+  it('reaches one target in mid-test, by way of given lighthouses, and returns at its edge', () =>
+    vault.run(
+      async (tb) => {
+        tb.play(role({ key: 32 }).at(tb.dut), 'me');
+        await tb.cycles(20);
+        const result = await tb.reach(sv`timer == 300`, { lighthouses: [sv`step == 1`], effort: 5 });
+        assert.deepEqual([result.verdict, result.cycle, tb.dut.timer.value], ['reached', tb.cycle, 300]);
+        assert.equal((await tb.reach((s) => s.wrapped.eq(12))).verdict, 'unreachable');
+      },
+      { simulator, seed: 1 },
+    ));
+
+  it('replays a witness as a test', async () => {
+    const { deep } = await close({ deep: sv`step == 12` }, { before: 3, out: scratch() });
+    const body = async (tb) => {
+      await tb.replay(deep.witness);
+      return [tb.cycle, tb.dut.step.value];
+    };
+    assert.deepEqual(await vault.run(body, { simulator }), [deep.cycle, 12]);
+    const other = inline('module other (input clk, rst); endmodule');
+    await failure(other.run(body, { simulator }), /the witness drives enable, which is no input of other/);
+  });
+
+  it('fills a queue between two clocks, and proves that it never overflows', async () => {
+    const { full, lapped, over } = await close(
+      { full: sv`level == 64 && word == 16'hbeef`, lapped: sv`laps == 3`, over: sv`gray != (read ^ read >> 1)` },
+      { drives: { push: 1, pop: 1, data: 16 }, before: 10 },
+      crossing,
+    );
+    assert.deepEqual([full.verdict, lapped.verdict, over.verdict], ['reached', 'reached', 'unreachable']);
+    assert.deepEqual(over.assumptions, ['the periods and phases of the clocks']);
   });
 
   it('refuses to prove anything from rules that allow no run', () =>

@@ -1,4 +1,5 @@
 import { Aig } from '../../framework/logic/aig.ts';
+import { constantBits, Words } from '../../framework/logic/blast.ts';
 import { dice } from './dice.ts';
 
 /** A random model, small enough for explicit-state search. */
@@ -46,4 +47,55 @@ export function shortestHit({ aig, inputs, latches, assumptions, targets: [targe
     frontier = next;
   }
   return undefined;
+}
+
+export const budget = { depth: 40, conflicts: 100_000, deadline: Infinity };
+
+/** A model from a description in words. `register(width, next, init)` gives its bits, and `next` gets them and is called last. */
+export function circuit(describe) {
+  const aig = new Aig();
+  const words = new Words(aig);
+  const [inputs, registers] = [[], []];
+  const fit = (value, width) =>
+    typeof value === 'number'
+      ? constantBits(BigInt(value), width)
+      : Array.from({ length: width }, (_, i) => value[i] ?? 0);
+  const leaves = (width) => Array.from({ length: width }, () => aig.leaf());
+  const {
+    target,
+    targets = [target],
+    assumptions = [],
+    ...rest
+  } = describe({
+    aig,
+    words,
+    input: (width = 1) => inputs[inputs.push(leaves(width)) - 1],
+    register: (width, next, init = 0) => registers[registers.push({ bits: leaves(width), next, init }) - 1].bits,
+    add: (a, b) => words.add(a, fit(b, a.length)),
+    equal: (a, b) => words.equal(a, fit(b, a.length)),
+    choose: (condition, a, b) => words.choose(condition, fit(a, a.length ?? b.length), fit(b, a.length ?? b.length)),
+  });
+  const latches = registers.flatMap(({ bits, next, init }) => {
+    const nexts = next(bits);
+    return bits.map((leaf, i) => ({ leaf, next: nexts[i], init: init === 'free' ? undefined : (init >> i) & 1 }));
+  });
+  return { aig, inputs: inputs.flat(), latches, assumptions, targets, ...rest };
+}
+
+/** A random model with no loops but those of single latches and of small counters. */
+export function layeredModel(seed) {
+  const d = dice(seed);
+  return circuit(({ input, register, aig, add, words }) => {
+    const pool = [...input(2)];
+    const any = () => (d.below(2) ? d.pick(pool.slice(-3)) : d.pick(pool)) ^ d.below(2);
+    const gate = () => (d.below(2) ? any() : d.below(3) ? aig.and(any(), any()) : aig.xor(any(), any()));
+    for (let load = gate(); pool.length < 8; load = d.below(3) ? load : gate()) {
+      const [kind, data, when, last] = [d.below(7), gate(), load, pool.at(-1)];
+      if (kind < 3) pool.push(...register(1, () => [data], d.below(2)));
+      else if (kind < 6)
+        pool.push(...register(1, ([own]) => [aig.ite(when, kind === 3 ? data : last, own)], d.below(2)));
+      else pool.push(...register(2, (count) => add(count, [data])));
+    }
+    return { target: words.every(pool.filter(() => d.below(3)).map((bit) => bit ^ +(d.below(3) === 0))) };
+  });
 }

@@ -4,31 +4,43 @@
  * of control, are symbolic, so the formula stays small however long the run is.
  */
 import { Cnf } from '../../formal/cnf.ts';
+import type { Model } from '../../formal/model.ts';
 import { ModelSimulator } from '../../formal/simulate.ts';
 import { Aig } from '../../logic/aig.ts';
-import { Words, type Literal } from '../../logic/blast.ts';
+import { Words, type Bits, type Literal } from '../../logic/blast.ts';
 import type { Chart, Word } from './chart.ts';
 import type { Course } from './course.ts';
 import type { Effort, Row } from './effort.ts';
-import type { Lighthouse } from './lighthouse.ts';
 
 /** Inputs are symbolic for this many cycles up to each moment that matters. */
 const LEAD = 6;
+/** If that is not enough, so are the inputs of this many cycles at the end. */
+const MOST_RECENT = 400;
 const MOST_MOMENTS = 12;
 const MOST_GATES = 400_000;
-const CONFLICTS = 30_000;
+const CONFLICTS = 10_000;
 
-/** Rows as many as the course has, that end with `wanted` and all of `kept` lit. */
+/**
+ * Gives lists of conditions on the end of the run, the best first. `valueOf` reads a latch there. `step` takes one more
+ * cycle with free inputs, and gives the value that a literal of the model has in it.
+ */
+export type Aims = (
+  words: Words,
+  valueOf: (leaf: Literal) => Literal,
+  step: (watched: Literal) => Literal,
+) => Literal[][];
+
+/** Rows as many as the course has, with other choices for the words `amiss`, that meet one of the aims. */
 export function backOut(
   chart: Chart,
   course: Course,
-  wanted: Lighthouse,
-  kept: readonly Lighthouse[],
+  amiss: readonly Word[],
   effort: Effort,
+  aims: Aims,
 ): Row[] | undefined {
   const { model, words } = chart;
   const steady = words.filter(
-    (word) => word !== wanted.word && (word.kind === 'control' || (word.kind === 'counter' && !word.accumulates)),
+    (word) => (word.kind === 'control' && word.holds) || (word.kind === 'counter' && !word.accumulates),
   );
   const simulator = new ModelSimulator(model);
   const valuesOf = (some: readonly Word[]): Uint8Array =>
@@ -38,50 +50,75 @@ export function backOut(
     );
   const control = steady.filter(({ kind }) => kind === 'control');
   const path: Uint8Array[] = [];
-  const [choices, turns]: number[][] = [[], []];
+  const watched = [control, ...amiss.slice(0, 8).map((word) => [word])];
+  const changes: number[][] = watched.map(() => []);
   simulator.load(course.start);
   for (const [cycle, row] of course.rows.entries()) {
-    const before = [valuesOf([wanted.word]), valuesOf(control)].map(String);
+    const before = watched.map(valuesOf);
     simulator.apply(row);
     simulator.clock();
-    if (String(valuesOf([wanted.word])) !== before[0]) choices.push(cycle);
-    if (String(valuesOf(control)) !== before[1]) turns.push(cycle);
+    for (const [i, some] of watched.entries()) if (Buffer.compare(valuesOf(some), before[i])) changes[i].push(cycle);
     path.push(valuesOf(steady));
     if (effort.late) return undefined;
   }
-  effort.work += 4 * model.aig.size * course.rows.length;
+  effort.work += 2 * model.aig.size * course.rows.length;
   const ends = (moments: number[]): number[] => [...moments.slice(0, 2), ...moments.slice(-MOST_MOMENTS)];
-  const moments = [...ends(choices), ...ends(turns), ...(choices.length === 0 ? [LEAD - 1] : [])];
+  const moments = changes.flatMap((cycles) => (cycles.length > 0 ? ends(cycles) : [LEAD - 1]));
+  const nearMoment = (cycle: number): boolean => moments.some((moment) => cycle <= moment && cycle > moment - LEAD);
+  const recent = course.rows.length - Math.min(MOST_RECENT, MOST_GATES / 2 / model.aig.size);
+  const pinned = steady.flatMap(({ bits }) => bits);
+  return (
+    solveAgain(model, course, { pinned, path }, nearMoment, aims, effort) ??
+    solveAgain(model, course, { pinned, path }, (cycle) => cycle >= recent || nearMoment(cycle), aims, effort)
+  );
+}
 
+/** The latches `pinned` keep to `path`, which has their values after each cycle. */
+function solveAgain(
+  model: Model,
+  course: Course,
+  { pinned, path }: { pinned: Bits; path: readonly Uint8Array[] },
+  isSymbolic: (cycle: number) => boolean,
+  aims: Aims,
+  effort: Effort,
+): Row[] | undefined {
   const aig = new Aig();
   const values = new Int32Array(model.aig.size);
   const valueOf = (literal: Literal): Literal => values[literal >>> 1] ^ (literal & 1);
-  const gates = simulator.compile(Array.from({ length: model.aig.size }, (_, node) => node));
-  const pinned = steady.flatMap(({ bits }) => bits);
+  const gates = new ModelSimulator(model).gates;
   const conditions: Literal[] = [];
   for (const [i, { leaf }] of model.latches.entries()) values[leaf >>> 1] = course.start[i];
-  const inputs: Literal[][] = [];
-  for (const [cycle, row] of course.rows.entries()) {
-    const symbolic = moments.some((moment) => cycle <= moment && cycle > moment - LEAD);
-    inputs.push(Array.from(row, (bit) => (symbolic ? aig.leaf() : bit)));
-    for (const [i, leaf] of model.inputs.entries()) values[leaf >>> 1] = inputs[cycle][i];
+  const step = (row: readonly Literal[], watched: Literal): Literal => {
+    for (const [i, leaf] of model.inputs.entries()) values[leaf >>> 1] = row[i];
     for (let i = 0; i < gates.length; i += 3) values[gates[i]] = aig.and(valueOf(gates[i + 1]), valueOf(gates[i + 2]));
     conditions.push(...model.assumptions.map(valueOf));
-    const next = model.latches.map((latch) => valueOf(latch.next));
+    const [seen, next] = [valueOf(watched), model.latches.map((latch) => valueOf(latch.next))];
     for (const [i, { leaf }] of model.latches.entries()) values[leaf >>> 1] = next[i];
+    return seen;
+  };
+  const inputs: Literal[][] = [];
+  for (const [cycle, row] of course.rows.entries()) {
+    const symbolic = isSymbolic(cycle);
+    effort.work += 2 * model.aig.size;
+    inputs.push(Array.from(row, (bit) => (symbolic ? aig.leaf() : bit)));
+    step(inputs[cycle], 0);
     for (const [i, leaf] of pinned.entries()) {
       if (valueOf(leaf) > 1) conditions.push(valueOf(leaf) ^ path[cycle][i] ^ 1);
       values[leaf >>> 1] = path[cycle][i];
     }
     if (aig.size > MOST_GATES || effort.late) return undefined;
   }
-  const lit = [wanted, ...kept].map((lighthouse) => lighthouse.lit(new Words(aig), lighthouse.word.bits.map(valueOf)));
-  if (lit[0] === 0) return undefined;
+  const goals = aims(new Words(aig), valueOf, (watched) =>
+    step(
+      model.inputs.map(() => aig.leaf()),
+      watched,
+    ),
+  ).filter((all) => !all.includes(0));
+  if (goals.length === 0) return undefined;
   const cnf = new Cnf(aig);
   try {
     for (const condition of conditions) if (condition !== 1) cnf.require(condition);
-    if (![lit, lit.slice(0, 1)].some((goals) => cnf.solve(goals, effort.limits(CONFLICTS)) === 'satisfiable'))
-      return undefined;
+    if (!goals.some((all) => cnf.solve(all, effort.limits(CONFLICTS)) === 'satisfiable')) return undefined;
     const solution = cnf.solution();
     return inputs.map((row) => Uint8Array.from(row, solution));
   } finally {

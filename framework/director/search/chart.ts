@@ -9,6 +9,8 @@ import { isZero } from '../../logic/operators.ts';
 import type { Register } from '../../logic/system.ts';
 import { support, type Term } from '../../logic/term.ts';
 import { dependence } from '../../random/partition.ts';
+import { isDifference } from '../differences.ts';
+import { guessesOf, type Guess } from './guesses.ts';
 
 /** A register, or one word of a memory. */
 export interface Word {
@@ -22,11 +24,15 @@ export interface Word {
   readonly ways: readonly Way[];
   /** Whether a counter steps by amounts that vary, as a checksum does. */
   readonly accumulates: boolean;
+  /** Whether its next value depends on its present one. One that does not is a pulse or a stage of a pipeline. */
+  readonly holds: boolean;
   /** The only values that a control word of several bits is given. */
   readonly values: readonly bigint[] | undefined;
   /** The counters for which it is the end or the start: it is compared with them, or they are loaded from it. */
   readonly bounds: Word[];
 }
+
+type Traits = Pick<Word, 'kind' | 'ways' | 'accumulates' | 'holds' | 'values'>;
 
 export type Way = 'up' | 'down';
 
@@ -37,15 +43,19 @@ export interface Chart {
   readonly wordOf: ReadonlyMap<number, Word>;
   /** The indices in `model.inputs` of each input's bits. */
   readonly inputs: readonly (readonly number[])[];
+  /** For each input. */
+  readonly guesses: readonly (readonly Guess[])[];
   /** The conditions on which the design branches. */
   readonly indicators: readonly Literal[];
 }
 
 const MOST_INDICATORS = 1000;
 
-export function chartOf({ model, cone, inputs, bitsOf }: Circuit): Chart {
+/** It adds gates to the model. */
+export function chartOf(circuit: Circuit): Chart {
+  const { model, cone, inputs, bitsOf } = circuit;
   const words: Word[] = [];
-  const add = (name: string, width: number, rest: Pick<Word, 'kind' | 'ways' | 'accumulates' | 'values'>): Word => {
+  const add = (name: string, width: number, rest: Traits): Word => {
     const first = words.length > 0 ? words.at(-1)!.first + words.at(-1)!.bits.length : 0;
     words.push({
       name,
@@ -64,7 +74,7 @@ export function chartOf({ model, cone, inputs, bitsOf }: Circuit): Chart {
   );
   for (const { name, size, width } of cone.memories) {
     for (let i = 0; i < size; i++)
-      add(`${name}[${i}]`, width, { kind: 'memory', ways: [], accumulates: false, values: undefined });
+      add(`${name}[${i}]`, width, { kind: 'memory', ways: [], accumulates: false, holds: true, values: undefined });
   }
 
   const wordsIn = (terms: Iterable<Term>): Word[] => [...terms].flatMap((term) => byTerm.get(term) ?? []);
@@ -95,6 +105,10 @@ export function chartOf({ model, cone, inputs, bitsOf }: Circuit): Chart {
     words,
     wordOf: new Map(words.flatMap((word) => word.bits.map((leaf) => [leaf >>> 1, word]))),
     inputs: inputs.map(({ width }) => Array.from({ length: width }, () => end++)),
+    guesses: guessesOf(
+      circuit,
+      [...byTerm].flatMap(([term, { kind, accumulates }]) => (kind === 'counter' && !accumulates ? [term] : [])),
+    ),
     indicators: [...new Set([...flags, ...comparisons, ...conditions].map((term) => bitsOf(term)[0] & ~1))]
       .filter(Boolean)
       .slice(0, MOST_INDICATORS),
@@ -118,15 +132,17 @@ function branches(root: Term): Term[] {
   return [...tree].filter(({ op }) => op !== 'ite');
 }
 
-function classify({ current, next }: Register): Pick<Word, 'kind' | 'ways' | 'accumulates' | 'values'> {
-  const plain = { ways: [], accumulates: false, values: undefined };
+function classify(register: Register): Traits {
+  const { current, next } = register;
+  const usesItself = dependence([current]);
+  const plain = { ways: [], accumulates: false, holds: usesItself(next), values: undefined };
+  if (isDifference(register)) return { kind: 'counter', ...plain, ways: ['up', 'down'] };
   if (current.width === 1) return { kind: 'control', ...plain };
   const others = branches(next)
     .filter((term) => term !== current)
     .flatMap(constantsOf);
   if (!others.includes(undefined)) return { kind: 'control', ...plain, values: [...new Set(others as bigint[])] };
 
-  const usesItself = dependence([current]);
   const flowsFromItself = (term: Term): boolean => usesItself(term) && dataPath(term).has(current);
   const ways = new Set<Way>();
   let accumulates = false;
@@ -140,9 +156,7 @@ function classify({ current, next }: Register): Pick<Word, 'kind' | 'ways' | 'ac
       (step.op === 'concat' && step.args[0].width === 1 && step.args.length === 2 && isZero(step.args[1]));
     accumulates ||= !isFlag && constantsOf(step).includes(undefined);
   }
-  return ways.size > 0
-    ? { kind: 'counter', ways: [...ways], accumulates, values: undefined }
-    : { kind: 'data', ...plain };
+  return ways.size > 0 ? { kind: 'counter', ...plain, ways: [...ways], accumulates } : { kind: 'data', ...plain };
 }
 
 /** The constants that a term chooses among, with `undefined` for any other branch. Yosys widens and cuts such choices. */

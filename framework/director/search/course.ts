@@ -23,7 +23,7 @@ export class Course {
   step(row: Row): boolean {
     const { simulator, model } = this;
     if (this.hit) return false;
-    this.effort.work += model.aig.size + 200;
+    this.effort.work += ((model.aig.size + 3 * model.latches.length) >>> 2) + 30;
     simulator.load(this.state);
     simulator.apply(row);
     if (!model.assumptions.every((assumption) => simulator.get(assumption))) return false;

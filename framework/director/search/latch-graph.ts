@@ -32,7 +32,7 @@ export class LatchGraph {
     private readonly start: Uint8Array,
     private readonly effort: Effort,
   ) {
-    this.unrolling = new Unrolling(chart.model, () => undefined);
+    this.unrolling = new Unrolling(chart.model, () => undefined, true);
     this.words = new Words(this.unrolling.aig);
     for (const word of chart.words) for (const bit of this.now(word)) this.wordOf.set(bit >>> 1, word);
   }
@@ -147,7 +147,7 @@ export class LatchGraph {
       const bits = this.now(word);
       const pattern = bits.map((bit) => (relied.has(bit >>> 1) ? valueOf(bit) : undefined));
       const lighthouse = new Lighthouse(word, pattern, valueOfBits(bits.map(valueOf)));
-      needs[lighthouse.distance('exact', state) === 0n ? 'lit' : 'dark'].push(lighthouse);
+      needs[lighthouse.isLit(state) ? 'lit' : 'dark'].push(lighthouse);
     }
     return needs;
   }

@@ -1,15 +1,14 @@
 /** A lighthouse is a value for some bits of one word. Its distance is 0 when it is lit. */
-import { constantBits, valueOfBits, Words, type Bits, type Gates, type Literal } from '../../logic/blast.ts';
+import { constantBits, valueOfBits, type Bits, type Literal, type Words } from '../../logic/blast.ts';
 import type { Way, Word } from './chart.ts';
 
 /** How distance is measured: as lit or not, by counting up or down, or by the number of bits that differ. */
 export type Measure = 'exact' | Way | 'bits';
 
-/** Evaluates on constants, so that one definition of a distance serves SAT and simulation. */
-const constants: Gates = { and: (a, b) => a & b, xor: (a, b) => a ^ b, ite: (c, a, b) => (c ? a : b) };
-
 export class Lighthouse {
   readonly key: string;
+  /** Bits above the highest that matters would only add whole turns to a count. */
+  private readonly span: number;
 
   /** `pattern` has the wanted value of each bit, lowest first, or `undefined`. `value` is a whole value that fits it. */
   constructor(
@@ -17,6 +16,7 @@ export class Lighthouse {
     readonly pattern: readonly (number | undefined)[],
     readonly value: bigint,
   ) {
+    this.span = pattern.findLastIndex((bit) => bit !== undefined) + 1;
     this.key = `${word.first}=${pattern.map((bit) => bit ?? '-').join('')}`;
   }
 
@@ -32,19 +32,31 @@ export class Lighthouse {
 
   /** The measures to try from a state, the most promising first. */
   measures(state: Uint8Array): Measure[] {
-    const { kind, ways } = this.word;
-    if (kind === 'counter')
-      return [...ways.toSorted((a, b) => Number(this.distance(a, state) - this.distance(b, state))), 'exact'];
-    return kind === 'data' && this.pattern.filter((bit) => bit !== undefined).length > 3
+    const { kind, ways, first } = this.word;
+    if (kind === 'counter' && ways.length === 1) return [...ways, 'exact'];
+    if (kind === 'counter') {
+      // A count that goes both ways is a level, and a level seldom wraps round.
+      const isBelow = valueOfBits(state.subarray(first, first + this.span)) < BigInt.asUintN(this.span, this.value);
+      return isBelow ? ['up', 'down', 'exact'] : ['down', 'up', 'exact'];
+    }
+    return kind !== 'control' && this.pattern.filter((bit) => bit !== undefined).length > 3
       ? ['bits', 'exact']
       : ['exact'];
   }
 
+  isLit(state: Uint8Array): boolean {
+    return this.distance('exact', state) === 0n;
+  }
+
+  /** It agrees with `within`. */
   distance(measure: Measure, state: Uint8Array): bigint {
-    const { first, bits } = this.word;
-    return valueOfBits(
-      this.distanceBits(measure, new Words(constants), Array.from(state.subarray(first, first + bits.length))),
-    );
+    const { pattern, word } = this;
+    let differing = 0;
+    for (let i = 0; i < pattern.length; i++) if (pattern[i] === (state[word.first + i] ^ 1)) differing++;
+    if (differing === 0 || measure === 'bits') return BigInt(differing);
+    if (measure === 'exact') return 1n;
+    const value = valueOfBits(state.subarray(word.first, word.first + this.span));
+    return BigInt.asUintN(this.span, measure === 'up' ? this.value - value : value - this.value);
   }
 
   /** Whether the word, with these bits, is at most `bound` away. */
@@ -58,12 +70,11 @@ export class Lighthouse {
     return words.some(this.differences(bits)) ^ 1;
   }
 
-  distanceBits(measure: Measure, words: Words, bits: Bits): Bits {
+  private distanceBits(measure: Measure, words: Words, bits: Bits): Bits {
     const unlit = this.lit(words, bits) ^ 1;
     if (measure === 'exact') return [unlit];
-    if (measure === 'bits') return count(words, this.differences(bits));
-    // Bits above the highest that matters would only add whole turns.
-    const low = bits.slice(0, this.pattern.findLastIndex((bit) => bit !== undefined) + 1);
+    if (measure === 'bits') return countOf(words, this.differences(bits));
+    const low = bits.slice(0, this.span);
     const wanted = constantBits(this.value, low.length);
     return (measure === 'up' ? words.subtract(wanted, low) : words.subtract(low, wanted)).map((bit) =>
       words.gates.and(bit, unlit),
@@ -75,10 +86,10 @@ export class Lighthouse {
   }
 }
 
-function count(words: Words, literals: Bits): Bits {
+export function countOf(words: Words, literals: Bits): Bits {
   if (literals.length === 1) return literals;
   const halves = [literals.slice(0, literals.length >>> 1), literals.slice(literals.length >>> 1)].map((half) =>
-    count(words, half),
+    countOf(words, half),
   );
   const [a, b] = halves.map((half) =>
     Array.from({ length: literals.length.toString(2).length }, (_, i) => half[i] ?? 0),

@@ -1,4 +1,4 @@
-import type { Word } from './chart.ts';
+import type { Way, Word } from './chart.ts';
 import type { Lighthouse } from './lighthouse.ts';
 
 const MOST_EDGES = 200;
@@ -9,9 +9,11 @@ export class Logbook {
   readonly edges = new Map<string, Set<string>>();
   /** The first cycles are shown to hold no hit. */
   cleared = 0;
+  /** Words that set how long a count takes, and whether each should be made small or large before all else. */
+  readonly limits = new Map<Word, Way>();
   private blamed = new Map<Word, number>();
   private suspects = new Set<Word>();
-  private readonly nearest = new Map<string, { distance: bigint; cycle: number }>();
+  private readonly nearest = new Map<string, bigint>();
   private blocker: string | undefined;
 
   /** How early a word should be seen to, because it was found stuck when it was left for later. */
@@ -23,19 +25,20 @@ export class Logbook {
     if (this.edges.size >= MOST_EDGES) return;
     const name = parent?.name ?? '';
     if (!this.edges.has(name)) this.edges.set(name, new Set(needed.map((lighthouse) => lighthouse.name)));
-    if (!parent) for (const lighthouse of needed) this.noteProgress([lighthouse], state, 0);
+    if (!parent) for (const lighthouse of needed) this.noteProgress(lighthouse, state);
   }
 
-  noteProgress([outermost]: readonly Lighthouse[], state: Uint8Array, cycle: number): void {
-    const distance = outermost.distance(outermost.measures(state)[0], state);
+  noteProgress(outermost: Lighthouse, state: Uint8Array): void {
+    const [measure] = outermost.measures(state);
+    const distance = outermost.distance(measure, state);
+    if (distance > 0n && measure === 'exact') return;
     const known = this.nearest.get(outermost.name);
-    if (known ? distance < known.distance : this.nearest.size < 4)
-      this.nearest.set(outermost.name, { distance, cycle });
+    if (known === undefined ? this.nearest.size < 3 : distance < known) this.nearest.set(outermost.name, distance);
   }
 
-  noteBlocked(chain: readonly Lighthouse[], cycle: number): void {
-    if (this.suspects.size === 0) this.blocker = chain.at(-1)!.name;
-    if (cycle > 0) this.suspects.add(chain.at(-1)!.word);
+  noteBlocked(lighthouse: Lighthouse, cycle: number): void {
+    if (this.suspects.size === 0) this.blocker = lighthouse.name;
+    if (cycle > 0) this.suspects.add(lighthouse.word);
   }
 
   /** Between voyages. Old blame fades, so that no order is kept for ever. */
@@ -49,7 +52,7 @@ export class Logbook {
 
   /** How near the search came and what stopped it, as a clause for the user. */
   get summary(): string {
-    const approaches = [...this.nearest].map(([name, { distance }]) =>
+    const approaches = [...this.nearest].map(([name, distance]) =>
       distance === 0n ? `lit ${name}` : `came within ${distance} of ${name}`,
     );
     return [

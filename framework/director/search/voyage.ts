@@ -2,131 +2,137 @@
  * One attempt at a target by way of lighthouses.
  *
  * Before each move it follows the latch graph back from the target, until it comes to a lighthouse
- * that SAT can bring nearer within the window. The lighthouses on the way there are its chain, and
- * the move spares them and their neighbours where it can. A loop that must be gone round many times
- * needs nothing more: the outer counter's lighthouse keeps asking for the inner ones.
+ * that can be brought nearer. The lighthouses on the way there are its chain, and the move spares
+ * them and their neighbours where it can. A loop that must be gone round many times needs nothing
+ * more: the outer counter's lighthouse keeps asking for the inner ones.
  */
-import type { Literal } from '../../logic/blast.ts';
+import { constantBits, valueOfBits, type Literal } from '../../logic/blast.ts';
 import type { Stream } from '../../random/stream.ts';
-import { backOut } from './back-out.ts';
-import type { Chart, Word } from './chart.ts';
+import { HORIZON, isChoice, type Chain, type Link, type Lore, type Temper } from './chain.ts';
+import type { Way, Word } from './chart.ts';
 import type { Course } from './course.ts';
 import type { Effort } from './effort.ts';
+import { Headway } from './headway.ts';
 import { LatchGraph } from './latch-graph.ts';
-import type { Lighthouse, Measure } from './lighthouse.ts';
-import type { Logbook } from './logbook.ts';
-import { Pilot, type Wish } from './pilot.ts';
-import { repeat } from './repeat.ts';
-import { Window } from './window.ts';
-
-/** What varies from one voyage to the next. */
-export interface Temper {
-  readonly window: number;
-  readonly conflicts: number;
-  /** How far chance may upset the order of choices, from 0 up. */
-  readonly noise: number;
-  /** Whether words that bound counters are loaded small (0), large (1), or as they come. */
-  readonly bounds: 0 | 1 | undefined;
-}
-
-/** A step on the chain: the lighthouse that is followed, and those that the same goal needs beside it. */
-interface Link extends Wish {
-  readonly beside: readonly Lighthouse[];
-}
+import { Lighthouse } from './lighthouse.ts';
+import { Mover } from './mover.ts';
+import type { Pilot } from './pilot.ts';
 
 const LONGEST_CHAIN = 300;
 const MOST_QUESTIONS = 400;
 const MOST_ALTERNATIVES = 8;
-const MOST_SETBACKS = 8;
-/** A counter that would need more cycles than this is taken to be going the wrong way. */
-const HORIZON = 200_000;
+/** From this distance on, a count is worth shortening by its limit. */
+const LONG_COUNT = 24n;
+const LARGEST_LIMIT = 0x1fffn;
+const LONGEST_ADJUSTMENT = 2000;
+/** Beyond this work in one window, simulation is tried beside SAT. */
+const DEAR_WINDOW = 2e6;
+/** After this many steps that could not be taken with care, the voyage takes none. */
+const MOST_LAPSES = 3;
 const reluctanceOfKind = { counter: 0, control: 1, data: 2, memory: 3 };
-const urgencyOfKind = { control: 3, data: 2, memory: 1, counter: 0 };
 
 export class Voyage {
+  private readonly headway: Headway;
+  private readonly mover: Mover;
+  private readonly luck = new Map<Word, number>();
   private graph: LatchGraph;
   private pilot!: Pilot;
-  private window!: Window;
-  private readonly luck = new Map<Word, number>();
-  /** Lighthouses, each with a measure, that led in a circle. */
-  private readonly shunned = new Set<string>();
-  private readonly situations = new Set<string>();
-  /** The length of the course when each word last came nearer. */
-  private readonly lastProgress = new Map<Word, number>();
-  private readonly backedOut = new Set<string>();
+  private goal: Literal = 0;
   /** Lighthouses that nothing brings nearer from the present state. */
   private blocked = new Set<string>();
   private questions = 0;
-  private setbacks = 0;
 
   constructor(
-    private readonly chart: Chart,
+    private readonly lore: Lore,
     private readonly course: Course,
     private readonly temper: Temper,
-    private readonly logbook: Logbook,
     private readonly stream: Stream,
     private readonly effort: Effort,
   ) {
-    this.graph = new LatchGraph(chart, course.start, effort);
+    this.headway = new Headway(() => effort.work - lore.leaps.wasted);
+    this.mover = new Mover(lore, course, temper, this.headway, stream, effort);
+    this.graph = new LatchGraph(lore.chart, course.start, effort);
   }
 
-  /** Yields after each move. Returns whether the goal, a literal of the model, came to hold. */
-  *sail(goal: Literal): Generator<undefined, boolean> {
-    const { chart, course, temper, effort } = this;
+  /** Works until the goal, a literal of the model, holds, or until it is stuck. Yields after each move. */
+  sail(goal: Literal): Generator<undefined> {
+    const { limits } = this.lore.logbook;
+    const known = limits.size;
+    this.goal = goal;
+    let arrived = false;
+    return this.steps(() => {
+      const { window } = this.pilot;
+      if (arrived || limits.size > known) return false;
+      const ending = window.solve(window.during(goal));
+      if (ending) this.course.follow(ending.rows);
+      return (arrived = ending !== undefined) || this.approach(this.graph.literal(goal), [], []);
+    });
+  }
+
+  /** Makes a limit as small or as large as one write to it can, or leaves the course as it was. */
+  *adjust(word: Word, way: Way): Generator<undefined> {
+    const { course } = this;
+    const value = way === 'down' ? 0n : BigInt.asUintN(word.bits.length, LARGEST_LIMIT);
+    const lighthouse = new Lighthouse(word, constantBits(value, word.bits.length), value);
+    const [back, distance] = [course.mark(), lighthouse.distance(way, course.state)];
+    const end = course.rows.length + LONGEST_ADJUSTMENT;
+    const done = (): boolean => distance === 0n || lighthouse.distance(way, course.state) < distance;
+    yield* this.steps(() => !done() && course.rows.length < end && this.pursue(lighthouse, [], [], [way]));
+    if (!done()) back();
+  }
+
+  private *steps(step: () => boolean): Generator<undefined> {
+    const { course, mover } = this;
+    const { chart } = this.lore;
+    const attempt = (careful: boolean): boolean => {
+      [this.blocked, this.questions, mover.careful, mover.refusal] = [new Set(), 0, careful, undefined];
+      return step();
+    };
     try {
-      while (!course.hit && this.setbacks < MOST_SETBACKS && course.rows.length < HORIZON) {
+      for (let lapses = 0; !course.hit && !this.headway.isLost && course.rows.length < HORIZON;) {
         if (this.graph.size > 20_000 + 3 * chart.model.aig.size) {
           this.graph.close();
-          this.graph = new LatchGraph(chart, course.start, effort);
+          this.graph = new LatchGraph(chart, course.start, this.effort);
         }
-        const free = (): number => (temper.noise > 1 ? this.stream.int32() & 1 : 0);
-        this.window = new Window(chart.model, course.state, temper.window, temper.conflicts, effort, free);
+        this.pilot = mover.newPilot();
         try {
-          const ending = this.window.solve(this.window.during(goal));
-          if (ending) return course.follow(ending.rows) || course.hit;
-          this.pilot = new Pilot(chart, this.window, course.state);
-          [this.blocked, this.questions] = [new Set(), 0];
-          if (!this.approach(this.graph.literal(goal), [], [])) return false;
+          if (!attempt(lapses < MOST_LAPSES) && !(mover.refusal && ++lapses && attempt(false))) return;
         } finally {
-          this.window.close();
+          this.pilot.window.close();
         }
         yield;
       }
-      return course.hit;
     } finally {
       this.graph.close();
     }
   }
 
   /** Makes one move that brings the goal nearer, if there is one. */
-  private approach(goal: Literal, given: readonly Literal[], chain: readonly Link[]): boolean {
-    const {
-      graph,
-      course: { state },
-    } = this;
+  private approach(goal: Literal, given: readonly Literal[], chain: Chain): boolean {
+    const { graph } = this;
+    const { state } = this.course;
+    const { logbook, order } = this.lore;
+    const isOnChain = (word: Word): boolean => chain.some(({ lighthouse }) => lighthouse.word === word);
     // Rule RA: what waits for this goal has not happened while we work on it.
     const conditions = [
       ...given,
       ...chain.map(({ lighthouse }) => lighthouse.lit(graph.words, graph.now(lighthouse.word)) ^ 1),
     ];
     const reluctance = (word: Word): number =>
-      reluctanceOfKind[word.kind] +
-      (chain.some(({ lighthouse }) => lighthouse.word === word) ? 10 : 0) +
-      2 * this.luckOf(word);
+      reluctanceOfKind[word.kind] + (isOnChain(word) ? 10 : 0) + 2 * this.luckOf(word);
+    const bias = (word: Word): number => 12 * logbook.blame(word) + 3 * this.luckOf(word);
+    const isEasy = (lighthouse: Lighthouse): boolean =>
+      logbook.blame(lighthouse.word) === 0 && this.pilot.can({ lighthouse, measure: 'exact', bound: 0n });
     for (let alternative = 0; alternative < MOST_ALTERNATIVES && this.questions++ < MOST_QUESTIONS; alternative++) {
-      const needs = graph.needs(goal, conditions, state, reluctance);
-      if (!needs || needs.dark.length === 0) return false;
-      this.logbook.noteEdges(chain.at(-1)?.lighthouse, needs.dark, state);
-      const urgency = ({ word }: Lighthouse): number =>
-        urgencyOfKind[word.kind] + 4 * this.logbook.blame(word) + 2 * this.luckOf(word);
-      const dark = needs.dark.toSorted((a, b) => urgency(b) - urgency(a));
-      // What the window can light at will is left for last, since it may not stay lit.
-      const isHard = (lighthouse: Lighthouse): boolean =>
-        this.logbook.blame(lighthouse.word) > 0 || !this.pilot.can({ lighthouse, measure: 'exact', bound: 0n });
-      const first =
-        dark.find(({ key }) => this.blocked.has(key)) ?? (dark.length > 1 ? dark.find(isHard) : undefined) ?? dark[0];
-      const beside = [...needs.lit, ...dark.filter((other) => other !== first)];
-      if (!this.blocked.has(first.key) && this.pursue(first, beside, chain)) return true;
+      const { dark, lit } = graph.needs(goal, conditions, state, reluctance) ?? { dark: [], lit: [] };
+      if (dark.length === 0) return false;
+      logbook.noteEdges(chain.at(-1)?.lighthouse, dark, state);
+      const first = dark.find(({ key }) => this.blocked.has(key)) ?? order.first(dark, bias, isEasy);
+      const isCircle = isChoice(first.word) && isOnChain(first.word);
+      if (!this.blocked.has(first.key) && !isCircle) {
+        if (this.pursue(first, [...lit, ...dark.filter((other) => other !== first)], chain)) return true;
+        if (this.mover.refusal === 'trap' && dark.length > 1 && order.defer(first.word)) return true;
+      }
       this.blocked.add(first.key);
       const few = first.word.kind === 'control' || first.word.bits.length <= 3;
       conditions.push(
@@ -136,141 +142,57 @@ export class Voyage {
     return false;
   }
 
-  private pursue(lighthouse: Lighthouse, beside: readonly Lighthouse[], chain: readonly Link[]): boolean {
-    const {
-      graph,
-      course: { state },
-    } = this;
+  private pursue(
+    lighthouse: Lighthouse,
+    beside: readonly Lighthouse[],
+    chain: Chain,
+    measures = lighthouse.measures(this.course.state),
+  ): boolean {
+    const { graph, mover, pilot } = this;
+    const { state } = this.course;
     const { word } = lighthouse;
-    const links = lighthouse
-      .measures(state)
-      .filter((measure) => !this.shunned.has(lighthouse.key + measure))
-      .map((measure): Link => ({ lighthouse, measure, bound: lighthouse.distance(measure, state) - 1n, beside }));
-    const once = links.find(({ measure }) => measure === 'exact');
-    if (once && links.length > 1 && this.move([...chain, once])) return true;
+    if (this.findsLimit(lighthouse, beside, chain.length === 0)) return true;
+    const isOpen = ({ measure }: Link): boolean => !mover.shunned.has(lighthouse.key + measure);
+    const links = measures
+      .map((measure): Link => ({ lighthouse, measure, bound: lighthouse.distance(measure, state) - 1n, beside }))
+      .filter(isOpen);
+    const [best] = links;
+    if (links.length > 1 && links.at(-1)!.measure === 'exact' && mover.move([...chain, links.at(-1)!], pilot))
+      return true;
+    const leapsFirst = best && (this.temper.leaps || isChoice(word) || mover.hasLeapt(best));
     for (const link of links) {
-      if (this.move([...chain, link])) return true;
-      if (link === links[0] && this.escape([...chain, link])) return true;
-      if (chain.length >= LONGEST_CHAIN || this.shunned.has(lighthouse.key + link.measure)) continue;
+      const longer = [...chain, link];
+      if (mover.move(longer, pilot)) return true;
+      if (link === best) {
+        if (mover.backOut(longer, this.goal) || (leapsFirst && mover.leap(longer))) return true;
+        if (word.kind === 'counter' && link.bound > 2n && pilot.window.work > DEAR_WINDOW && mover.climb(longer))
+          return true;
+      }
+      if (chain.length >= LONGEST_CHAIN || !isOpen(link)) continue;
       // A counter's exact predecessors are the same counter again, one step back.
       const own = link.measure === 'exact' && word.kind !== 'counter' ? [] : graph.isAsIn(state, word);
-      const nearer = lighthouse.within(link.measure, link.bound, graph.words, graph.next(word));
-      if (this.approach(nearer, own, [...chain, link])) return true;
+      if (this.approach(lighthouse.within(link.measure, link.bound, graph.words, graph.next(word)), own, longer))
+        return true;
     }
-    this.logbook.noteBlocked([...chain.map((link) => link.lighthouse), lighthouse], this.course.rows.length);
+    if (best && !leapsFirst && mover.leap([...chain, best])) return true;
+    this.lore.logbook.noteBlocked(lighthouse, this.course.rows.length);
     return false;
   }
 
-  /** Moves towards the last lighthouse of the chain, if the window allows. */
-  private move(chain: readonly Link[]): boolean {
-    const { course, window } = this;
-    const { state } = course;
-    const aim = chain.at(-1)!;
-    const { lighthouse, measure } = aim;
-    const wishes = this.wishesOf(chain);
-    const wanted = (word: Word): boolean =>
-      chain.some(
-        (link) => word.bounds.includes(link.lighthouse.word) && link.lighthouse.word !== word && link === chain[0],
-      );
-    const move = this.pilot.move(aim, wishes, (word) =>
-      wanted(word) && this.temper.noise < 2 ? 1 : this.temper.bounds,
-    );
-    if (!move) return false;
-
-    const back = course.mark();
-    const from = course.rows.length;
-    course.follow(move.rows);
-    const distance = (): bigint => lighthouse.distance(measure, course.state);
-    const situation = chain
-      .map((link) =>
-        [link.lighthouse, ...link.beside].map((each) =>
-          this.standing(each, link === aim && each === lighthouse ? measure : undefined),
-        ),
-      )
-      .join(';');
-    const hopeless =
-      measure !== 'exact' && (Number(distance()) / Number(aim.bound + 1n - distance())) * move.rows.length > HORIZON;
-    if (!course.hit && (hopeless || this.situations.has(situation))) {
-      back();
-      this.shunned.add(lighthouse.key + measure);
-      if (!hopeless) this.setback(chain);
-      return false;
-    }
-    this.situations.add(situation);
-
-    if (distance() > 0n) {
-      const loops = [1, 2, 3, 4, move.rows.length]
-        .filter((length) => length <= move.rows.length)
-        .map((length) => move.rows.slice(-length));
-      const keeps = (): boolean =>
-        move.granted.every(
-          (wish) =>
-            wish.lighthouse.distance(wish.measure, course.state) <= wish.bound ||
-            wish.lighthouse.distance(wish.measure, state) > wish.bound,
-        );
-      const since = this.lastProgress.get(lighthouse.word);
-      repeat(
-        course,
-        since !== undefined && since < from ? [...loops, course.rows.slice(since)] : loops,
-        distance,
-        keeps,
-        window.length >>> 1,
-        this.effort,
-      );
-    }
-    this.lastProgress.set(lighthouse.word, course.rows.length);
-    this.logbook.noteProgress(
-      chain.map((link) => link.lighthouse),
-      course.state,
-      course.rows.length,
-    );
-    return true;
-  }
-
-  /** Nothing on the chain or beside it should get further away, and what is beside it should be lit if it can be. */
-  private wishesOf(chain: readonly Link[]): Wish[] {
+  /** Notes the words that set the length of a long count. Returns whether one of them is new. */
+  private findsLimit(lighthouse: Lighthouse, beside: readonly Lighthouse[], isTarget: boolean): boolean {
     const { state } = this.course;
-    const aim = chain.at(-1)!.lighthouse;
-    return chain.flatMap(({ lighthouse, measure, bound, beside }): Wish[] => [
-      ...(lighthouse.word !== aim.word && measure !== 'exact' ? [{ lighthouse, measure, bound: bound + 1n }] : []),
-      ...beside
-        .filter(({ word }) => word !== aim.word)
-        .flatMap((other): Wish[] => {
-          const [way] = other.measures(state);
-          const gap = other.distance(way, state);
-          const stay = way !== 'exact' && gap > 0n ? [{ lighthouse: other, measure: way, bound: gap }] : [];
-          return [{ lighthouse: other, measure: 'exact', bound: 0n }, ...stay];
-        }),
-    ]);
-  }
-
-  private standing(lighthouse: Lighthouse, measure: Measure | undefined): string {
-    const { state } = this.course;
-    return `${lighthouse.key}:${lighthouse.distance(measure ?? lighthouse.measures(state)[0], state)}`;
-  }
-
-  /** Solves the run so far again, so that it ends with the chain's last lighthouse lit. */
-  private escape(chain: readonly Link[]): boolean {
-    const { course } = this;
-    const { lighthouse } = chain.at(-1)!;
-    const { kind, accumulates } = lighthouse.word;
-    const isChoice = kind === 'data' || kind === 'memory' || accumulates;
-    const tries = [...this.backedOut].filter((key) => key.startsWith(`${lighthouse.word.first}=`)).length;
-    if (!isChoice || course.rows.length <= this.temper.window || tries >= 3 || this.backedOut.has(lighthouse.key))
-      return false;
-    this.backedOut.add(lighthouse.key);
-    const kept = chain.flatMap(({ beside }) => beside).filter((other) => other.distance('exact', course.state) === 0n);
-    const rows = backOut(this.chart, course, lighthouse, kept, this.effort);
-    if (rows) course.restart(rows);
-    return rows !== undefined;
-  }
-
-  private setback(chain: readonly Link[]): void {
-    this.setbacks++;
-    this.logbook.noteBlocked(
-      chain.map((link) => link.lighthouse),
-      this.course.rows.length,
-    );
+    const { limits } = this.lore.logbook;
+    const [way] = lighthouse.measures(state);
+    if (lighthouse.word.kind !== 'counter' || lighthouse.distance(way, state) < LONG_COUNT) return false;
+    const known = limits.size;
+    for (const word of this.lore.chart.words) {
+      if (word === lighthouse.word || limits.has(word) || !word.bounds.includes(lighthouse.word)) continue;
+      const value = valueOfBits(state.subarray(word.first, word.first + word.bits.length));
+      if (way === 'down' || beside.some((other) => other.word === word)) limits.set(word, 'down');
+      else if (isTarget && value < lighthouse.value) limits.set(word, 'up');
+    }
+    return limits.size > known;
   }
 
   private luckOf(word: Word): number {

@@ -17,18 +17,29 @@ export interface Move {
 export class Window {
   readonly words: Words;
   private readonly unrolling: Unrolling;
+  private shortest = 1;
 
   /** `free` gives the values of the inputs that do not matter. */
   constructor(
     readonly model: Model,
     state: Uint8Array,
-    readonly length: number,
+    public length: number,
     private readonly conflicts: number,
     private readonly effort: Effort,
     private readonly free: () => number,
   ) {
-    this.unrolling = new Unrolling(model, (latch) => state[latch]);
+    this.unrolling = new Unrolling(model, (latch) => state[latch], conflicts < 20_000);
     this.words = new Words(this.unrolling.aig);
+  }
+
+  get work(): number {
+    return this.unrolling.cnf.work;
+  }
+
+  /** Moves on to longer moves. It is for when those of the present length are known to be of no use. */
+  lengthen(): void {
+    this.shortest = this.length + 1;
+    this.length = Math.ceil(1.5 * this.length) + 2;
   }
 
   bitsOf(word: Word, cycles: number): Bits {
@@ -41,19 +52,18 @@ export class Window {
   }
 
   /** Legal inputs that meet the goal, cut at the first cycle after which it holds. */
-  solve(goal: Goal, only?: number): Move | undefined {
+  solve(goal: Goal, only?: number, conflicts = this.conflicts): Move | undefined {
     const { unrolling, words } = this;
-    const lengths = only === undefined ? Array.from({ length: this.length }, (_, i) => i + 1) : [only];
+    const lengths =
+      only === undefined
+        ? Array.from({ length: this.length - this.shortest + 1 }, (_, i) => i + this.shortest)
+        : [only];
     const goals = lengths.map((cycles) => {
       const met = goal(cycles);
       return met && unrolling.aig.and(met, unrolling.legalThrough(cycles - 1));
     });
     const any = words.some(goals);
-    if (
-      any === 0 ||
-      this.effort.late ||
-      unrolling.cnf.solve([any], this.effort.limits(this.conflicts)) !== 'satisfiable'
-    )
+    if (any === 0 || this.effort.late || unrolling.cnf.solve([any], this.effort.limits(conflicts)) !== 'satisfiable')
       return undefined;
     const solution = unrolling.cnf.solution(this.free);
     const length = lengths[goals.findIndex(solution)];

@@ -3,14 +3,12 @@
  * the target backwards (Baumgartner, Kuehlmann and Abraham, "Property Checking via Structural
  * Analysis", 2002), with the assumptions in every pre-image. If the growing set stops short of the other, that is a proof.
  */
-import { BddOverflow } from '../../logic/bdd.ts';
-import type { Budget, Model, Outcome } from '../model.ts';
-import { OutOfTime, TransitionBdds } from '../transition-bdds.ts';
+import type { Literal } from '../../logic/blast.ts';
+import { certify } from '../certify.ts';
+import type { Budget, Model, Outcome, Trace } from '../model.ts';
+import { TransitionBdds, withBdds } from '../transition-bdds.ts';
 
-/** The recursion of BDD operations is as deep as there are variables. */
-const MOST_VARIABLES = 1500;
-const NODES_PER_CONFLICT = 40;
-const MOST_NODES = 6_000_000;
+const MOST_CERTIFIED_NODES = 200_000;
 
 export function reachability(model: Model, budget: Budget): Outcome {
   return fixpoint(model, budget, true);
@@ -20,25 +18,46 @@ export function enlargement(model: Model, budget: Budget): Outcome {
   return fixpoint(model, budget, false);
 }
 
-function fixpoint(model: Model, { conflicts, deadline }: Budget, forwards: boolean): Outcome {
+function fixpoint(model: Model, budget: Budget, forwards: boolean): Outcome {
   let cleared = 0;
-  try {
-    if (model.inputs.length + 2 * model.latches.length > MOST_VARIABLES) throw new BddOverflow();
-    const relation = new TransitionBdds(model, Math.min(conflicts * NODES_PER_CONFLICT, MOST_NODES), deadline);
-    let frontier = forwards ? relation.initial : relation.bad;
-    for (let seen = frontier; frontier !== 0; cleared++) {
-      [seen, frontier] = relation.collect([seen, frontier]);
-      const { bdd } = relation;
-      if (bdd.and(frontier, forwards ? relation.bad : relation.initial) !== 0) {
-        return { verdict: 'unknown', reason: 'a run exists', cleared, reachable: true };
+  const outcome = withBdds((): Outcome => {
+    const relation = new TransitionBdds(model, budget);
+    let rings = [forwards ? relation.initial : relation.bad];
+    for (let seen = rings[0]; ; cleared++) {
+      if (relation.isCrowded) [seen, ...rings] = relation.collect([seen, ...rings]);
+      const [{ bdd }, frontier] = [relation, rings[rings.length - 1]];
+      if (bdd.and(frontier, forwards ? relation.bad : relation.initial) !== 0)
+        return { verdict: 'reached', trace: forwards ? traceBack(relation, rings) : traceOn(relation, rings) };
+      if (frontier === 0) {
+        if (bdd.cone(seen).length < MOST_CERTIFIED_NODES)
+          certify(...relation.asGates(forwards ? seen : seen ^ 1), budget, 'BDDs');
+        return { verdict: 'unreachable', used: [...model.assumptions.keys()] };
       }
-      if (performance.now() > deadline) throw new OutOfTime();
-      frontier = bdd.and(forwards ? relation.image(frontier) : relation.preimage(frontier), seen ^ 1);
-      seen = bdd.and(seen ^ 1, frontier ^ 1) ^ 1;
+      rings.push(bdd.and(forwards ? relation.image(frontier) : relation.preimage(frontier), seen ^ 1));
+      seen = bdd.and(seen ^ 1, rings[rings.length - 1] ^ 1) ^ 1;
     }
-    return { verdict: 'unreachable', used: [...model.assumptions.keys()] };
-  } catch (error) {
-    if (!(error instanceof BddOverflow || error instanceof OutOfTime)) throw error;
-    return { verdict: 'unknown', reason: 'the BDDs ran out of budget', cleared };
-  }
+  });
+  return outcome ?? { verdict: 'unknown', reason: 'the BDDs ran out of budget', cleared };
+}
+
+/** Ring `n` has the states that are first reached in cycle `n`. */
+function traceBack(relation: TransitionBdds, rings: readonly Literal[]): Trace {
+  const steps = [relation.hitFrom(rings[rings.length - 1])];
+  for (const ring of rings.slice(0, -1).reverse()) steps.push(relation.stepInto(steps[steps.length - 1].now, ring));
+  return { initial: steps[steps.length - 1].now, inputs: steps.reverse().map(({ inputs }) => inputs) };
+}
+
+/** Ring `n` has the states that are `n` cycles from a hit. */
+function traceOn(relation: TransitionBdds, rings: readonly Literal[]): Trace {
+  let states = relation.cubeOf(relation.pick(relation.bdd.and(relation.initial, rings[rings.length - 1])).now);
+  const steps = rings
+    .slice(0, -1)
+    .reverse()
+    .map((ring) => {
+      const step = relation.stepFrom(states, ring);
+      states = relation.cubeOf(step.next);
+      return step;
+    });
+  steps.push(relation.hitFrom(states));
+  return { initial: steps[0].now, inputs: steps.map(({ inputs }) => inputs) };
 }

@@ -1,22 +1,36 @@
-/** Keeps only the gates, latches and inputs that a target or an assumption depends on. */
+/** Keeps only the gates, latches and inputs that a target or an assumption depends on. Equal gates become one. */
 import { Aig } from '../../logic/aig.ts';
 import type { Literal } from '../../logic/blast.ts';
 import type { Model, Reduction } from '../model.ts';
 
 export function coneOfInfluence(model: Model): Reduction {
+  return cut(model, []);
+}
+
+/** The same, but every input stays, used or not. */
+export function withoutDeadLogic(model: Model): Reduction {
+  return cut(model, model.inputs);
+}
+
+function cut(model: Model, also: readonly Literal[]): Reduction {
+  const { aig: source } = model;
   const nextOf = new Map(model.latches.map(({ leaf, next }) => [leaf >>> 1, next]));
   const aig = new Aig();
-  const copies = new Int32Array(model.aig.size);
+  const copies = new Int32Array(source.size).fill(-1, 1);
   const copy = (literal: Literal): Literal => copies[literal >>> 1] ^ (literal & 1);
-  for (const node of model.aig.cone([...model.targets, ...model.assumptions], (leaf) => nextOf.get(leaf))) {
-    copies[node] = model.aig.isGate(node)
-      ? aig.and(copy(model.aig.left(node)), copy(model.aig.right(node)))
-      : aig.leaf();
+  const kept = (literal: Literal): boolean => copies[literal >>> 1] >= 0;
+  for (const node of source.cone([...model.targets, ...model.assumptions, ...also], (leaf) => nextOf.get(leaf))) {
+    copies[node] = source.isGate(node) ? aig.and(copy(source.left(node)), copy(source.right(node))) : aig.leaf();
   }
-  const kept = (leaf: Literal): boolean => copy(leaf) !== 0;
-  const spread = (values: Uint8Array, leaves: readonly Literal[], otherwise: (index: number) => number): Uint8Array => {
+  for (const node of source.cone(model.hints ?? [])) {
+    if (copies[node] < 0 && source.isGate(node) && kept(source.left(node)) && kept(source.right(node)))
+      copies[node] = aig.and(copy(source.left(node)), copy(source.right(node)));
+  }
+  const [keptInputs, keptLatches] = [model.inputs.map(kept), model.latches.map(({ leaf }) => kept(leaf))];
+  const initial = model.latches.map(({ init }) => init ?? 0);
+  const spread = (values: Uint8Array, isKept: readonly boolean[], others: readonly number[]): Uint8Array => {
     let taken = 0;
-    return Uint8Array.from(leaves, (leaf, i) => (kept(leaf) ? values[taken++] : otherwise(i)));
+    return Uint8Array.from(isKept, (stays, i) => (stays ? values[taken++] : (others[i] ?? 0)));
   };
   return {
     precision: 'exact',
@@ -28,14 +42,11 @@ export function coneOfInfluence(model: Model): Reduction {
         .map(({ leaf, next, init }) => ({ leaf: copy(leaf), next: copy(next), init })),
       assumptions: model.assumptions.map(copy),
       targets: model.targets.map(copy),
+      hints: model.hints?.filter(kept).map(copy),
     },
-    lift: ({ initial, inputs }) => ({
-      initial: spread(
-        initial,
-        model.latches.map(({ leaf }) => leaf),
-        (i) => model.latches[i].init ?? 0,
-      ),
-      inputs: inputs.map((row) => spread(row, model.inputs, () => 0)),
+    lift: (trace) => ({
+      initial: spread(trace.initial, keptLatches, initial),
+      inputs: trace.inputs.map((row) => spread(row, keptInputs, [])),
     }),
   };
 }

@@ -1,6 +1,20 @@
 /** Keeps the latches nearest the target and turns the others into inputs. A proof of the result holds for the whole. */
-import type { Model, Reduction } from '../model.ts';
+import type { Engine, Model, Reduction } from '../model.ts';
+import { reaches } from '../simulate.ts';
 import { coneOfInfluence } from './cone-of-influence.ts';
+
+/** Tries the engine on ever larger parts of the model, until a trace in the part is one in the whole. */
+export function localized(engine: Engine): Engine {
+  return (model, budget) => {
+    for (let layers = 1; ; layers += Math.ceil(layers / 3)) {
+      const { model: part, lift, precision } = localize(model, layers);
+      const outcome = engine(part, { ...budget, cleared: precision === 'exact' ? budget.cleared : 0 });
+      if (outcome.verdict !== 'reached') return outcome;
+      const trace = lift(outcome.trace);
+      if (precision === 'exact' || reaches(model, trace, model.targets[0])) return { verdict: 'reached', trace };
+    }
+  };
+}
 
 /** `layers` is how many clock edges back from the target and the assumptions the latches are kept. */
 export function localize(model: Model, layers: number): Reduction {

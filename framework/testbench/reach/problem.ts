@@ -1,39 +1,55 @@
 /** What `seamark reach` is asked of a Verilog design, as the director's rules and targets. */
+import { basename } from 'node:path';
 import { Diagnostic, didYouMean } from '../../../bridges/host/diagnostic.ts';
+import type { Location } from '../../../bridges/host/location.ts';
+import type { Plan } from '../../director/navigator.ts';
 import type { Assumption, Rules } from '../../director/problem.ts';
 import { explainMissing, findPlace, hierarchyOf } from '../../kernel/hierarchy.ts';
+import { toTicks } from '../../kernel/time.ts';
+import { evaluate } from '../../logic/evaluate.ts';
 import * as t from '../../logic/operators.ts';
 import type { Names } from '../../logic/property.ts';
 import { variableOf } from '../../logic/signal-variables.ts';
 import type { Term } from '../../logic/term.ts';
 import type { Netlist } from '../../netlist/netlist.ts';
+import { effectSignal } from '../../netlist/synchronous.ts';
+import { resetLength, type ClockTiming } from '../../netlist/timetable.ts';
 import { parseText } from '../../sv/rule.ts';
 import { checkMachine, coverMachine, type Machine, type MachineRegister } from '../../temporal/machine.ts';
 import { refusing } from '../../temporal/refusal.ts';
+import { clocksAndResets, type Setup } from '../setup.ts';
+import type { Cycle } from '../witness.ts';
 
-export interface Request {
+export interface Request extends Pick<Setup, 'clocks' | 'resets'> {
   readonly top: string;
-  readonly clock: string | undefined;
-  /** With `!` in front if it is active low. */
-  readonly reset: string | undefined;
   readonly covers: readonly string[];
   readonly assumptions: readonly string[];
   readonly lighthouses: readonly string[];
+  /** Where a text was given. By default it is named after its option. */
+  readonly at?: Location | undefined;
 }
 
 export interface ReachProblem {
   /** None for a design with no state. */
-  readonly clock: string | undefined;
-  /** The reset input, and the value that it has in a search: applied at power-up, and then released for good. */
-  readonly reset: { readonly input: Term; readonly schedule: Term } | undefined;
+  readonly clocks: readonly ClockTiming[];
+  /** Counts the cycles of reset. */
+  readonly age: Term;
+  /** Each reset input, and its value by `age`: applied at power-up, and then released for good. */
+  readonly resets: ReadonlyMap<Term, Term>;
   readonly rules: Rules;
-  readonly targets: readonly { readonly name: string; readonly hit: Term }[];
+  readonly covers: readonly NamedTerm[];
+  /** The design's own `cover` statements, and the failures of its `assert` statements. */
+  readonly statements: readonly NamedTerm[];
   readonly waypoints: readonly Term[];
 }
 
-const RESET_CYCLES = 4;
+interface NamedTerm {
+  readonly name: string;
+  readonly hit: Term;
+}
 
 export function poseProblem(netlist: Netlist, request: Request): ReachProblem {
+  const where = (option: string): Location => request.at ?? { file: `--${option}` };
   const input = (what: string, name: string): Term => {
     const found = netlist.inputs.find((each) => each.name === name);
     if (found?.width === 1) return found;
@@ -41,32 +57,49 @@ export function poseProblem(netlist: Netlist, request: Request): ReachProblem {
       name,
       netlist.inputs.filter((each) => each !== found).map((each) => each.name),
     );
-    throw new Diagnostic(`the ${what} '${name}' is not a 1-bit input of ${request.top}${hint}`, { file: `--${what}` });
+    throw new Diagnostic(`the ${what} '${name}' is not a 1-bit input of ${request.top}${hint}`, where(what));
   };
-  const clock = request.clock === undefined ? onlyClock(netlist) : input('clock', request.clock).name;
-  const resetInput = request.reset === undefined ? undefined : input('reset', request.reset.replace(/^[!~]/, ''));
-  const activeLow = /^[!~]/.test(request.reset ?? '') ? t.TRUE : t.FALSE;
-  const inReset = resetInput ? t.xor(resetInput, activeLow) : t.FALSE;
+  const ticks = (duration: string): number => 2 * toTicks(duration, netlist.precision, where('clock'));
+  const clocks = (request.clocks.length > 0 ? request.clocks : onlyClock(netlist, where('clock'))).map(
+    ({ name, period, phase }) => {
+      if (ticks(period) === 0) throw new Diagnostic(`the period of ${name} must be above 0`, where('clock'));
+      return { name: input('clock', name).name, period: ticks(period), phase: ticks(phase) };
+    },
+  );
+  const applied = new Map(
+    request.resets.map(({ name, activeLow }) => [input('reset', name), activeLow ? t.FALSE : t.TRUE]),
+  );
+  const levels = [...applied].map(([reset, level]) => t.eq(reset, level));
+  const inReset = t.any(levels);
 
-  const resetCycles = resetInput ? RESET_CYCLES : 0;
-  const age = t.variable('#cycles since power-up', 3);
-  const booting = t.ult(age, t.constant(resetCycles, 3));
+  const lengths = request.resets.map(({ cycles }) => (clocks.length > 0 ? resetLength(cycles, clocks) : 1));
+  const resetCycles = applied.size > 0 ? Math.min(...lengths) : 0;
+  const age = t.variable('#cycles since power-up', resetCycles.toString(2).length);
+  const booting = t.ult(age, t.constant(resetCycles, age.width));
+  const started = t.variable('#started', 1);
   const registers: MachineRegister[] = [
-    { current: age, next: t.ite(booting, t.add(age, t.constant(1, 3)), age), init: 0n, initMask: -1n, history: true },
+    {
+      current: age,
+      next: t.ite(booting, t.add(age, t.constant(1, age.width)), age),
+      init: 0n,
+      initMask: -1n,
+      history: true,
+    },
+    { current: started, next: t.TRUE, init: 0n, initMask: -1n, history: true },
   ];
 
   const compile = (option: string, text: string, make: typeof coverMachine): Machine & { disabled: Term } => {
-    const source = { text, location: { file: `--${option}` } };
+    const source = { text, location: where(option) };
     const used = new Set<Term>();
     const rule = parseText(source);
     const property = rule.lower({
       ...namesOf(netlist, request.top, used),
       clock: ({ edge, signal, gate }) =>
-        edge === 'posedge' && signal.name === clock && gate === t.TRUE
+        edge === 'posedge' && signal.name === clocks[0]?.name && gate === t.TRUE
           ? undefined
           : "only the rising edge of the design's clock can be named",
     });
-    const disabled = resetInput && used.has(resetInput) ? t.FALSE : inReset;
+    const disabled = [...applied.keys()].some((reset) => used.has(reset)) ? t.FALSE : inReset;
     const machine = refusing('it', rule, () => make(property, `${option} ${registers.length}`, disabled));
     registers.push(...machine.registers);
     return { ...machine, disabled };
@@ -75,26 +108,54 @@ export function poseProblem(netlist: Netlist, request: Request): ReachProblem {
     const { fires, disabled } = compile(option, text, coverMachine);
     return t.all([fires, t.not(disabled), t.not(booting)]);
   };
-  const targets = [...new Set(request.covers)].map((text) => ({ name: text, hit: cover('cover', text) }));
+  const covers = [...new Set(request.covers)].map((text) => ({ name: text, hit: cover('cover', text) }));
   const assumptions: Assumption[] = request.assumptions.map((text) => ({
     name: text,
     holds: t.not(compile('assume', text, checkMachine).fires),
   }));
+  const statements: NamedTerm[] = [];
+  const taken = new Map<string, number>();
+  for (const [index, { kind, name: label, trigger, location }] of netlist.effects.entries()) {
+    if (kind === 'print') continue;
+    if (typeof trigger !== 'string' && !trigger.includes(t.variable(clocks[0]?.name ?? '', 1)))
+      throw new Diagnostic(
+        `this ${kind} statement is not on the rising edge of the first clock, which is not supported`,
+        location,
+      );
+    const base = label ?? `${kind}@${basename(location?.file ?? request.top)}:${location?.line ?? 0}`;
+    const count = taken.set(base, (taken.get(base) ?? 0) + 1).get(base)!;
+    const name = count === 1 ? base : `${base}#${count}`;
+    const happens = t.and(
+      t.variable(effectSignal(index, kind === 'cover'), 1),
+      trigger === 'initial' ? t.not(started) : t.TRUE,
+    );
+    if (kind === 'assume') assumptions.push({ name, holds: t.not(happens) });
+    else statements.push({ name, hit: t.and(happens, t.not(booting)) });
+  }
   return {
-    clock,
-    reset: resetInput && { input: resetInput, schedule: t.xor(booting, activeLow) },
+    clocks,
+    age,
+    resets: new Map([...applied].map(([reset, level]) => [reset, t.eq(booting, level)])),
     waypoints: request.lighthouses.map((text) => cover('lighthouse', text)),
-    targets,
-    rules: { registers, assumptions, inReset, resetCycles },
+    covers,
+    statements,
+    rules: { registers, assumptions, inReset, resetCycles, atPowerUp: t.all(levels) },
   };
 }
 
-/** The one input that clocks the design's state. */
-function onlyClock({ storage, memories, inputs }: Netlist): string | undefined {
-  const clocks = new Set([...storage, ...memories.flatMap(({ writes }) => writes)].map(({ clock }) => clock));
+/** The one input that clocks the design's state, if it has any. */
+function onlyClock({ storage, memories, inputs, effects }: Netlist, at: Location): Request['clocks'] {
+  const triggers = effects.flatMap(({ trigger }) => (trigger.length === 1 ? (trigger as Term[]) : []));
+  const clocks = new Set([
+    ...triggers,
+    ...[...storage, ...memories.flatMap(({ writes }) => writes)].map(({ clock }) => clock),
+  ]);
   const candidates = inputs.filter((input) => clocks.has(input) || clocks.has(t.not(input))).map(({ name }) => name);
-  if (candidates.length <= 1) return candidates.at(0);
-  throw new Diagnostic(`the design has several clocks (${candidates.join(', ')}); name one`, { file: '--clock' });
+  if (candidates.length <= 1) return clocksAndResets(candidates, []).clocks;
+  throw new Diagnostic(
+    `the design has several clocks (${candidates.join(', ')}); name each, as in --clock ${candidates[0]}=10ns`,
+    at,
+  );
 }
 
 function namesOf({ declarations }: Netlist, top: string, used: Set<Term>): Names {
@@ -114,4 +175,18 @@ function namesOf({ declarations }: Netlist, top: string, used: Set<Term>): Names
     },
     explain: (segments) => explainMissing(top, root, segments),
   };
+}
+
+/** A design with no clock takes its steps by one that it does not have. */
+export function timingOf({ clocks }: ReachProblem): string | readonly ClockTiming[] {
+  return clocks.length > 0 ? clocks : 'no clock';
+}
+
+/** A plan from power-up as a witness. An input that it leaves open is 0, and a reset that it leaves open keeps its schedule. */
+export function cyclesOf(plan: Plan, inputs: readonly Term[], { resets, rules }: ReachProblem): Cycle[] {
+  return plan.map((values, index) => {
+    const scheduled = (input: Term): bigint =>
+      evaluate(resets.get(input) ?? t.FALSE, () => BigInt(Math.min(index, rules.resetCycles)));
+    return new Map(inputs.map((input) => [input.name, values.get(input) ?? scheduled(input)]));
+  });
 }

@@ -1,25 +1,25 @@
 /** The director on a design with no testbench: every input is steered, and each plan starts from power-up. */
 import { Diagnostic } from '../../../bridges/host/diagnostic.ts';
 import { loadSat } from '../../../bridges/sat/solver.ts';
-import { readSources, type SourceOptions } from '../../../bridges/sources.ts';
-import { direct, type Helm, type Orders, type Target } from '../../director/director.ts';
-import { Navigator, type Plan } from '../../director/navigator.ts';
+import type { SourceOptions } from '../../../bridges/sources.ts';
+import { direct, type Helm, type Orders, type Standing } from '../../director/director.ts';
+import type { Plan } from '../../director/navigator.ts';
 import { Prover } from '../../director/proof.ts';
 import { drawLighthouses } from '../../director/search/drawing.ts';
 import type { Logbook } from '../../director/search/logbook.ts';
-import { evaluate } from '../../logic/evaluate.ts';
-import { initialWord } from '../../logic/system.ts';
-import { loadNetlist } from '../../netlist/load.ts';
 import { synchronous } from '../../netlist/synchronous.ts';
 import type { TargetResult } from '../close-coverage.ts';
-import { design } from '../design.ts';
+import { design, type DesignOptions } from '../design.ts';
+import type { Target } from '../helm.ts';
 import type { SimulatorName } from '../simulators.ts';
 import { simulatedView } from '../views.ts';
 import { saveFile, witnessText, type Cycle } from '../witness.ts';
-import { judge } from './judge.ts';
-import { poseProblem, type Request } from './problem.ts';
+import { boot } from './boot.ts';
+import { judge, type Court } from './judge.ts';
+import { cyclesOf, poseProblem, timingOf, type Request } from './problem.ts';
+import { readDesign } from './read-design.ts';
 
-export interface ReachOptions extends Pick<Orders, 'effort' | 'engines' | 'signal'> {
+export interface ReachOptions extends Pick<Orders, 'effort' | 'engines' | 'passes' | 'signal'> {
   readonly files: SourceOptions;
   readonly request: Request;
   /** On the clock of `performance.now()`. */
@@ -33,102 +33,88 @@ export interface ReachOptions extends Pick<Orders, 'effort' | 'engines' | 'signa
   readonly draw: boolean;
 }
 
-export async function reachDesign({
-  files,
-  request,
-  deadline,
-  seed,
-  simulator,
-  out,
-  draw,
-  ...orders
-}: ReachOptions): Promise<TargetResult[]> {
-  const sources = readSources(files, undefined);
-  const netlist = await loadNetlist(sources, 'synthesis', undefined);
-  const { clock, reset, rules, waypoints, ...problem } = poseProblem(netlist, request);
-  if (problem.targets.length === 0)
-    throw new Diagnostic('there is no target: give --cover, or put cover or assert statements in the design');
-  const model = synchronous(netlist, clock ?? 'no clock');
-  const simulated = await simulatedView(sources, simulator, model, clock ?? 'no clock', undefined);
-  const prover = typeof simulated === 'string' ? simulated : new Prover(simulated, rules);
-  await loadSat();
-  if (typeof prover !== 'string' && rules.assumptions.length > 0) prover.allowsARun(deadline);
-
-  const witnesses = new Map<Target, readonly Cycle[]>();
-  const targets: Target[] = problem.targets.map(({ name, hit }) => ({
+export async function reachDesign(options: ReachOptions): Promise<TargetResult[]> {
+  const { request, deadline, seed, simulator, out, effort, engines, passes, signal } = options;
+  const { files, sources, netlist } = await readDesign(options.files, request.covers.length > 0, undefined);
+  const problem = poseProblem(netlist, request);
+  const { rules } = problem;
+  const witnesses = new Map<Target, Pick<TargetResult, 'cycle' | 'witness'>>();
+  const targets = [...problem.covers, ...problem.statements].map(({ name, hit }): Target => ({
     name,
     hit,
     get reached(): boolean {
       return witnesses.has(this);
     },
   }));
-  const dut = design({ ...files, clock });
-  const play = async (plan: Plan, ownReset: boolean): Promise<void> => {
-    const cycles = plan.map(
-      (values, index): Cycle =>
-        new Map(
-          model.inputs.map((input) => {
-            const scheduled = input === reset?.input && (!ownReset || !values.has(input));
-            return [
-              input.name,
-              scheduled
-                ? evaluate(reset.schedule, () => BigInt(Math.min(index, rules.resetCycles)))
-                : (values.get(input) ?? 0n),
-            ];
-          }),
-        ),
-    );
-    const open = targets.filter(({ reached }) => !reached);
-    const firsts = await dut.run(
-      (tb) =>
-        judge(
-          tb,
-          cycles,
-          rules,
-          open.map(({ hit }) => hit),
-          clock !== undefined,
-        ),
-      { simulator, seed, waves: false },
-    );
-    for (const [index, first] of firsts.entries())
-      if (first !== undefined) witnesses.set(open[index], cycles.slice(0, first + 1));
-  };
+  if (targets.length === 0)
+    throw new Diagnostic('there is no target: give --cover, or put cover or assert statements in the design');
+  const model = synchronous(netlist, timingOf(problem));
+  const simulated = await simulatedView(sources, simulator, undefined);
+  const unprovable =
+    typeof simulated === 'string'
+      ? simulated
+      : simulated.effects.length !== netlist.effects.length &&
+          problem.statements.length + rules.assumptions.length > request.assumptions.length
+        ? 'simulation and synthesis read different statements'
+        : undefined;
+  const prover = new Prover(
+    typeof simulated === 'string' || unprovable ? model : synchronous(simulated, timingOf(problem)),
+    rules,
+    false,
+  );
+  await loadSat();
+  if (rules.assumptions.length > 0 && prover.allowsARun(1, deadline) === false) throw prover.noRun(1);
 
-  const initial = new Map([...model.registers, ...rules.registers].map(({ current, init }) => [current, init]));
-  const navigator = new Navigator(model, rules, new Map(reset ? [[reset.input, reset.schedule]] : []), {
-    register: (current) => initial.get(current)!,
-    word: (name, index) =>
-      initialWord(
-        model.memories.find((memory) => memory.name === name)!,
-        index,
-      ).init,
-  });
-  const helm: Helm = {
-    seed,
-    prover,
-    moves: false,
-    inReset: rules.inReset,
-    navigator: () => navigator,
-    still: (work) => work,
-    steer: (plan) => play(plan, false),
-    steerFromPowerUp: (plan) => play(plan, true),
+  const clock = request.clocks.length > 0 ? request.clocks : problem.clocks.map(({ name }) => name);
+  const dut = design({ ...files, clock } as DesignOptions);
+  const court: Court = {
+    design: model,
+    rules,
+    isClocked: clock.length > 0,
+    mayFail: netlist.effects.length > 0,
+    simulate: (body) => dut.run(body, { simulator, seed, waves: false }),
   };
-  const logbooks = new Map<Target, Logbook>();
-  const findings = await direct(targets, helm, {
-    ...orders,
-    waypoints,
-    logbooks,
-    seconds: (deadline - performance.now()) / 1000,
-  });
-
   const taken = new Set<string>();
+  const play = async (cycles: readonly Cycle[]): Promise<void> => {
+    const open = targets.filter(({ reached }) => !reached);
+    for (const [index, cycle] of (
+      await judge(
+        court,
+        cycles,
+        open.map(({ hit }) => hit),
+      )
+    ).entries()) {
+      if (cycle === undefined) continue;
+      witnesses.set(open[index], {
+        cycle,
+        witness: saveFile(out, open[index].name, '.json', witnessText(cycles.slice(0, cycle + 1)), taken),
+      });
+    }
+  };
+
+  const { opening, navigator } = boot(model, problem, deadline);
+  const helm: Helm<Target, Plan> = {
+    seed,
+    moves: false,
+    question: ({ hit }) => unprovable ?? prover.question(hit),
+    terrain: () => ({
+      survey: (some) => navigator.survey(some),
+      obstacle: (target) => navigator.obstacle(target),
+      outOfReach: ({ hit }, budget) =>
+        navigator.isOutOfReach(hit, budget)
+          ? 'no path exists with one reset, and with every X and uninitialised register at 0'
+          : undefined,
+    }),
+    still: (work) => work,
+    steer: (plan) => play(cyclesOf([...opening, ...plan], model.inputs, problem)),
+    steerFromPowerUp: (plan) => play(cyclesOf(plan, model.inputs, problem)),
+  };
+  const logbooks = new Map<Standing, Logbook>();
+  const seconds = (deadline - performance.now()) / 1000;
+  const findings = await direct(targets, helm, { seconds, effort, engines, passes, signal, logbooks });
   return targets.map((target): TargetResult => {
-    const [{ name }, cycles, logbook] = [target, witnesses.get(target), logbooks.get(target)];
-    if (draw && logbook?.edges.size) saveFile(out, name, '.dot', drawLighthouses(name, logbook), taken);
-    const found = cycles && {
-      cycle: cycles.length - 1,
-      witness: saveFile(out, name, '.json', witnessText(cycles), taken),
-    };
-    return { name, ...findings.get(target)!, ...found };
+    const [{ name }, logbook] = [target, logbooks.get(target)];
+    if (options.draw && logbook?.edges.size) saveFile(out, name, '.dot', drawLighthouses(name, logbook), taken);
+    return { name, ...findings.get(target)!, ...witnesses.get(target) };
   });
 }

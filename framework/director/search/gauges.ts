@@ -1,0 +1,113 @@
+/**
+ * What counts as progress in simulation. A gauge is a number that should grow: a counter, the nearness of the two sides
+ * of a comparison, or how much of a target holds. A setting is a condition under which each gauge has a record of its own.
+ */
+import type { Circuit } from '../../formal/from-system.ts';
+import { constantBits, Words, type Bits, type Literal } from '../../logic/blast.ts';
+import * as t from '../../logic/operators.ts';
+import { support, type Term } from '../../logic/term.ts';
+import { dependence } from '../../random/partition.ts';
+import type { Chart } from './chart.ts';
+import { countOf } from './lighthouse.ts';
+
+/** All depend on the state alone. Those of the targets come first, and then the others by their distance from a target. */
+export interface Gauges {
+  readonly gauges: readonly Bits[];
+  readonly settings: readonly Literal[];
+}
+
+const WIDTH = 16;
+const MOST = { gauges: 48, settings: 64, conjuncts: 8, targets: 12 };
+
+/** It adds gates to the model. */
+export function gaugesOf({ model, cone, inputs, targets, bitsOf }: Circuit, chart: Chart): Gauges {
+  const words = new Words(model.aig);
+  const usesInput = dependence(inputs);
+  const inverted = (bits: Bits): Bits => bits.map((bit) => bit ^ 1);
+  const fitted = (bits: Bits, width = WIDTH): Bits => {
+    const overflow = words.some(bits.slice(width));
+    return Array.from({ length: width }, (_, i) => words.or(bits[i] ?? 0, overflow));
+  };
+  const cut = (bits: Bits): Bits => (bits.length > WIDTH ? fitted(bits) : bits);
+  const counts = (term: Term): boolean =>
+    support([term]).some((variable) => {
+      const word = chart.wordOf.get(bitsOf(variable)[0] >>> 1);
+      return word?.kind === 'counter' && !word.accumulates;
+    });
+  const gap = (comparison: Term): Bits => {
+    const [a, b] = comparison.args.map(bitsOf);
+    if (comparison.op === 'eq' && !counts(comparison))
+      return countOf(
+        words,
+        a.map((bit, i) => model.aig.xor(bit, b[i])),
+      );
+    return cut(words.choose(words.less(a, b), words.subtract(b, a), words.subtract(a, b)));
+  };
+  const isComparison = ({ op, args }: Term): boolean => (op === 'eq' || op === 'ult') && args[0].width > 2;
+
+  const gauges: Bits[] = [];
+  const settings: Literal[] = [1];
+  const nextOf = new Map(cone.registers.map(({ current, next }) => [current, next]));
+  for (const target of targets.slice(0, MOST.targets)) {
+    const groups = [conjunctsOf(target), ...conjunctsOf(target).flatMap((flag) => causesOf(flag, nextOf.get(flag)))];
+    for (const group of groups.map((all) => all.filter((term) => !usesInput(term)).slice(0, MOST.conjuncts))) {
+      if (group.length === 0) continue;
+      const held = group.map((term) => bitsOf(term)[0]);
+      const gaps = group.map((term, i) => {
+        const inner = term.op === 'not' ? term.args[0] : term;
+        const left = isComparison(inner)
+          ? words.add(fitted(gap(inner), WIDTH - 3).concat(0, 0, 0), constantBits(8n, WIDTH))
+          : constantBits(8n, WIDTH);
+        return left.map((bit) => model.aig.and(bit, held[i] ^ 1)).concat(0, 0);
+      });
+      gauges.push(inverted(gaps.reduce((sum, each) => words.add(sum, each))));
+      if (group.length > 1) gauges.push(countOf(words, held));
+      settings.push(...held.map((_, i) => words.every(held.toSpliced(i, 1))), ...held);
+    }
+  }
+
+  const ofTargets = { gauges: gauges.length, settings: settings.length };
+  for (const term of cone.terms.keys()) {
+    const word = nextOf.has(term) ? chart.wordOf.get(bitsOf(term)[0] >>> 1) : undefined;
+    const isCounter = word?.kind === 'counter' && !word.accumulates;
+    const takesGauge = gauges.length < ofTargets.gauges + MOST.gauges;
+    if (takesGauge && isCounter)
+      gauges.push(...word.ways.map((way) => (way === 'up' ? cut(word.bits) : inverted(cut(word.bits)))));
+    else if (takesGauge && word?.kind === 'data' && word.holds && word.bits.length <= 128)
+      gauges.push(countOf(words, word.bits));
+    if (settings.length >= ofTargets.settings + MOST.settings) continue;
+    if (word?.kind === 'control' && word.holds) {
+      const values = word.values ?? [0n, 1n];
+      settings.push(
+        ...values.slice(0, 16).map((value) => words.equal(word.bits, constantBits(value, word.bits.length))),
+      );
+    }
+    if (!isComparison(term) || usesInput(term)) continue;
+    const isPlain = term.args[1].op === 'const' && nextOf.has(term.args[0]);
+    const kind = isPlain && chart.wordOf.get(bitsOf(term.args[0])[0] >>> 1)!.kind;
+    if (takesGauge && kind !== 'control' && kind !== 'counter') gauges.push(inverted(gap(term)));
+    settings.push(bitsOf(term)[0]);
+  }
+  return {
+    gauges: [...new Map(gauges.map((bits) => [bits.join(), bits])).values()],
+    settings: [...new Set(settings)].filter(Boolean),
+  };
+}
+
+function conjunctsOf(term: Term): Term[] {
+  const [inner] = term.args;
+  if (term.op === 'and') return term.args.flatMap(conjunctsOf);
+  return term.op === 'not' && inner.op === 'or' ? inner.args.flatMap((each) => conjunctsOf(t.not(each))) : [term];
+}
+
+/** The conjunctions under which a flag is set. */
+function causesOf(flag: Term, next: Term | undefined, path: readonly Term[] = [], depth = 0): Term[][] {
+  if (!next || next === flag || next === t.FALSE || depth > 12) return [];
+  const [a, b, c] = next.args;
+  const under = (condition: Term, rest: Term): Term[][] =>
+    causesOf(flag, rest, [...conjunctsOf(condition), ...path], depth + 1);
+  if (next.op === 'ite') return [...under(a, b), ...under(t.not(a), c)].slice(0, 3);
+  if (next.op === 'or') return next.args.flatMap((each) => causesOf(flag, each, path, depth + 1)).slice(0, 3);
+  if (next.op === 'and' && (b === flag || b.op === 'ite' || b.op === 'or')) return under(a, b);
+  return [[...conjunctsOf(next), ...path]];
+}

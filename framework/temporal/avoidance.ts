@@ -24,7 +24,7 @@ export interface Avoidance {
 }
 
 const MOST_NODES_ADDED = 3000;
-const MOST_CASES = 6;
+export const MOST_CASES = 6;
 
 /** Throws `BddOverflow`. `present` gives the value that a register has now. */
 export function avoidance(game: Game, form: Form, present: (register: Term) => bigint): Avoidance {

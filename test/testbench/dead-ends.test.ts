@@ -106,7 +106,7 @@ describe('a dead end', () => {
       const { added } = tb.play(single({ p: 1, q: 1, r: 1, x: 16, y: 16 }, rules).at(tb.dut), 'me', {
         avoidDeadEnds: true,
       });
-      assert.deepEqual(added, ['a SAT look-ahead of 4 cycles']);
+      assert.deepEqual(added, ['a SAT look-ahead of 4 cycles', 'p |-> ##2 !q']);
       const rows = await record(tb, 200, 'p', 'q');
       tb.cover(covergroup({ points: { doomed: sv`p ##2 q`, fine: sv`p && x == 999 ##1 q && y == 77` } }));
       const { targets } = await tb.closeCoverage({ time: 2 });

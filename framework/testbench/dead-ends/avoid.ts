@@ -6,11 +6,11 @@ import * as t from '../../logic/operators.ts';
 import { variableOf } from '../../logic/signal-variables.ts';
 import type { Term } from '../../logic/term.ts';
 import { streamOf } from '../../random/stream.ts';
-import { avoidance, type Form } from '../../temporal/avoidance.ts';
+import { avoidance, MOST_CASES, type Case, type Form } from '../../temporal/avoidance.ts';
 import { gameOf, type Game } from '../../temporal/game.ts';
 import type { BoundRole, Monitor } from '../monitor.ts';
 import { derivedRule, type BoundRule } from '../rule-compiler.ts';
-import { Window } from './window.ts';
+import { caseTerm, Window } from './window.ts';
 import { wordCase } from './wording.ts';
 
 /** A design that answers each change within the cycle could otherwise keep it busy for ever. */
@@ -29,23 +29,23 @@ export function avoidDeadEnds(monitor: Monitor, role: BoundRole, promises: reado
   const game = gameOf([...role.drives.values()].map(variableOf), role.rules, promises, session.inReset);
   const present = (register: Term): bigint => bank.read(register, session.kernel.view);
   const say = (message: string): void => progress(`${monitor.label} ${role.name} ${message}`);
+  const rules = [...role.rules, ...promises];
+  const word = (cases: readonly Case[], more: boolean): string[] => [
+    ...cases.map((each) => wordCase(each, game, rules)),
+    ...(more ? ['and further cases'] : []),
+  ];
+  const listed = (lines: readonly string[]): string => lines.map((line) => `\n  ${line}`).join('');
+  const ruleOf = (forbidden: Term, lines: readonly string[]): BoundRule | undefined =>
+    forbidden === t.FALSE
+      ? undefined
+      : derivedRule(`${role.name}.avoidDeadEnds`, lines.join('\n'), t.and(forbidden, t.not(session.inReset)), rules);
   try {
     const { forbidden, cases, more, complete } = avoidance(game, form, present);
-    const rules = [...role.rules, ...promises];
-    const added = [...cases.map((each) => wordCase(each, game, rules)), ...(more ? ['and further cases'] : [])];
-    if (added.length > 0) say(`avoids dead ends by adding:${added.map((line) => `\n  ${line}`).join('')}`);
+    const added = word(cases, more);
+    if (added.length > 0) say(`avoids dead ends by adding:${listed(added)}`);
     if (!complete) say('may still meet a dead end, which it cannot avoid by itself');
     else if (added.length === 0) say('can meet no dead end, so nothing was added');
-    if (forbidden === t.FALSE) return { added };
-    return {
-      added,
-      rule: derivedRule(
-        `${role.name}.avoidDeadEnds`,
-        added.join('\n'),
-        t.and(forbidden, t.not(session.inReset)),
-        rules,
-      ),
-    };
+    return { added, rule: ruleOf(forbidden, added) };
   } catch (error) {
     if (!(error instanceof BddOverflow)) throw error;
   }
@@ -54,9 +54,19 @@ export function avoidDeadEnds(monitor: Monitor, role: BoundRole, promises: reado
     streamOf(session.seed, session.uniqueName(`${monitor.label}/${role.name}/look-ahead`)),
   );
   window.calibrate(present);
-  const added = `a SAT look-ahead of ${window.frames} cycles`;
-  say(`avoids dead ends by ${added}, since the BDDs of its rules are too large`);
-  return { added: [added], lookAhead: lookAhead(monitor, game, window) };
+  const { frames, refuted } = window;
+  const [method, learned] = [
+    `a SAT look-ahead of ${frames} cycles`,
+    word(refuted.slice(0, MOST_CASES), refuted.length > MOST_CASES),
+  ];
+  say(
+    `avoids dead ends by ${method}, since the BDDs of its rules are too large${learned.length > 0 ? '; it also adds:' : ''}${listed(learned)}`,
+  );
+  return {
+    added: [method, ...learned],
+    rule: ruleOf(t.any(refuted.map(caseTerm)), learned),
+    lookAhead: lookAhead(monitor, game, window),
+  };
 }
 
 /** It acts once the player has drawn, and changes only an input that has no legal future. */

@@ -8,13 +8,18 @@ import * as t from '../../logic/operators.ts';
 import { support, type Term } from '../../logic/term.ts';
 import { TermSolver } from '../../random/sat.ts';
 import { below, type Stream } from '../../random/stream.ts';
+import type { Case } from '../../temporal/avoidance.ts';
 import type { Game } from '../../temporal/game.ts';
 
 const CONFLICTS = 20_000;
 const TRIAL_CYCLES = 100;
 const MOST_FRAMES = 256;
+const MOST_LEARNED = 32;
+const LONGEST_CASE = 12;
 
 export class Window {
+  /** Short cases in which the solver found that an input has no legal future. */
+  readonly refuted: Case[] = [];
   private readonly terms = new TermSolver();
   /** For each number of frames less one, that they are all legal. */
   private readonly legalThrough: number[] = [];
@@ -52,6 +57,7 @@ export class Window {
       }
       const blamed = guesses.filter((_, i) => answer === 'unsatisfiable' && flags[fixed.length + i]);
       if (blamed.length === 0) return undefined;
+      this.learn(words, new Set([...fixed, ...guesses].filter((_, i) => flags[i])));
       const dropped = new Set(blamed.filter(() => blamed.length > 4 && below(stream, 2) === 0)).add(
         blamed[below(stream, blamed.length)],
       );
@@ -89,6 +95,23 @@ export class Window {
     }
   }
 
+  private learn(words: readonly Term[], core: ReadonlySet<number>): void {
+    const { refuted, game, terms } = this;
+    if (refuted.length >= MOST_LEARNED || core.size > LONGEST_CASE) return;
+    const found: Case = words.flatMap((word) =>
+      terms
+        .literals(word)
+        .flatMap((literal, bit) =>
+          core.has(literal) || core.has(-literal) ? [{ word, bit, value: core.has(literal) ? 1 : 0 } as const] : [],
+        ),
+    );
+    const within = (known: Case): boolean =>
+      known.every((a) => found.some((b) => a.word === b.word && a.bit === b.bit && a.value === b.value));
+    // What the rules forbid in this very cycle is nothing new.
+    const isNew = (): boolean => terms.decide([game.legal, caseTerm(found)], CONFLICTS) === true;
+    if (found.some(({ word }) => game.inputs.includes(word)) && !refuted.some(within) && isNew()) refuted.push(found);
+  }
+
   private window(): number {
     const { game, legalThrough } = this;
     while (legalThrough.length < this.frames) {
@@ -104,6 +127,10 @@ export class Window {
     }
     return legalThrough[this.frames - 1];
   }
+}
+
+export function caseTerm(bits: Case): Term {
+  return t.all(bits.map(({ word, bit, value }) => t.eq(t.extract(word, bit, 1), t.constant(value, 1))));
 }
 
 /** The most registers that lie on a shortest way from any register or input to the rules' verdict. */

@@ -54,6 +54,8 @@ export interface SignalDeclaration extends Vector {
   /** Set on the ports of the top module alone. */
   readonly direction?: Direction;
   readonly writable: boolean;
+  /** Of a VHDL integer or enum: the least and the greatest value of its type. */
+  readonly bounds?: readonly [bigint, bigint] | undefined;
   /** Of a word of an unpacked array. `index` counts from the lowest index of each dimension, the last fastest. */
   readonly word?: { readonly array: ArrayDeclaration; readonly index: number };
   /** Of a member or a select. Simulators never see these. */

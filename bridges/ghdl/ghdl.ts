@@ -20,7 +20,7 @@ import { VpiSimulation, type Described } from '../vpi/simulation.ts';
 import { RunTimeTypes } from './types.ts';
 
 /** Raise it when what is cached in `model.bin` changes. */
-const FORMAT = 2;
+const FORMAT = 3;
 // Each `tb.settled()` takes delta cycles, so GHDL's own limit on them would end an exhaustive test.
 const runFlags = ['--assert-level=error', '--ieee-asserts=disable-at-0', '--stop-delta=2000000000'];
 const runFlag =

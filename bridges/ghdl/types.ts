@@ -69,6 +69,7 @@ export class RunTimeTypes {
         ...signal,
         signed: this.isSigned(object.type),
         names,
+        bounds: names ? [0n, BigInt(names.size - 1)] : this.bounds(object.type),
         writable: signal.direction === 'input',
       });
       for (const [name, value] of names ?? []) {
@@ -107,6 +108,13 @@ export class RunTimeTypes {
 
   private isSigned(type: string): boolean {
     return /^((unresolved_)?(signed|sfixed)|integer|natural|positive|range)\b/.test(this.resolved(type));
+  }
+
+  private bounds(type: string): [bigint, bigint] | undefined {
+    const [, left, direction, right] =
+      /^[\w ]*range (-?\d+) (to|downto) (-?\d+)$/.exec(type.includes(' range ') ? type : this.resolved(type)) ?? [];
+    if (!direction) return undefined;
+    return direction === 'to' ? [BigInt(left), BigInt(right)] : [BigInt(right), BigInt(left)];
   }
 
   private literals(type: string): Map<string, bigint> | undefined {

@@ -34,8 +34,11 @@ export interface ModelFacts {
 }
 
 const tools = ['verilator', 'g++'];
-const verilatorFlags =
-  '--prefix Vtop --vpi --assert --timing --x-assign 0 --x-initial 0 -Wno-fatal -Wno-lint -Wno-style'.split(' ');
+const verilatorFlags = [
+  ...'--prefix Vtop --vpi --assert --timing --x-assign 0 --x-initial 0 -Wno-fatal -Wno-lint -Wno-style'.split(' '),
+  // An $error or a $fatal at elaboration is only a warning to Verilator.
+  ...['-Werror-USERERROR', '-Werror-USERFATAL'],
+];
 const ownFlags = /^--?(threads|trace.*|coverage.*|sc|exe|build|binary|main|prefix|Mdir|top(-module)?|lint-only)$/;
 
 export function missingVerilatorTools(): string[] {
@@ -108,6 +111,8 @@ export function* buildModel(sources: Sources, variant: Variant, at: Location | u
       variant === 'fst',
       toolchain,
     );
+    const absent = /undefined reference to `(\w+)'/.exec(problem ?? '')?.[1];
+    if (absent) throw new Diagnostic(`${sources.top} imports ${absent} through DPI, which is not supported`, at);
     if (problem)
       throw new Diagnostic(
         `g++ cannot build the Verilator model of ${sources.top}`,

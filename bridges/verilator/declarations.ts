@@ -1,4 +1,5 @@
 /** Reads a design's declarations from Verilator's XML, since its VPI knows neither signs nor enums. */
+import { isDeepStrictEqual } from 'node:util';
 import sax from 'sax';
 import {
   declared,
@@ -19,7 +20,7 @@ interface Element {
 }
 
 /** Raise it when the result changes, since that is cached with each model. */
-export const DECLARATIONS_FORMAT = 2;
+export const DECLARATIONS_FORMAT = 3;
 
 export function readDeclarations(xml: string): Declaration[] {
   const netlist = parse(xml).children[0].children.find((child) => child.tag === 'netlist')!;
@@ -54,7 +55,7 @@ export function readDeclarations(xml: string): Declaration[] {
         if (value !== undefined)
           add({ kind: 'constant', ...place, ...shape, value: BigInt.asUintN(shape.width, value) });
       } else {
-        const names = shape.names ?? types.enumNamed(module, vartype);
+        const names = shape.names ?? types.enumNamed(vartype, dtype_id, module.attributes.origName);
         add({ kind: 'signal', ...place, ...shape, names, direction, writable });
         for (const [item, value] of names ?? []) {
           const member = declared([...scope, item]);
@@ -108,22 +109,21 @@ class TypeTable {
   /** The unpacked dimensions of a type, and the shape of what they hold, or else what that is. */
   unpacked(id: string | undefined): { dimensions: Range[]; shape: Shape | string } {
     const type = this.types.get(id);
-    if (type?.tag === 'refdtype') return this.unpacked(type.attributes.sub_dtype_id);
+    if (type?.tag === 'refdtype' && typeof this.shape(id) === 'string')
+      return this.unpacked(type.attributes.sub_dtype_id);
     if (type?.tag !== 'unpackarraydtype') return { dimensions: [], shape: this.shape(id) };
     const { dimensions, shape } = this.unpacked(type.attributes.sub_dtype_id);
     return { dimensions: [rangeOf(type), ...dimensions], shape };
   }
 
-  /** A variable of an enum type has the base type's id, so its members are found by the type's name. */
-  enumNamed(module: Element, typeName: string | undefined): Shape['names'] {
-    const named = (test: (name: string) => boolean): Element[] =>
-      this.enums.filter(({ attributes }) => test(attributes.name ?? ''));
-    const [match, ...others] =
-      [
-        named((name) => name === `${module.attributes.name}.${typeName}`),
-        named((name) => name.endsWith(`::${typeName}`)),
-      ].find((matches) => matches.length > 0) ?? [];
-    return match && others.length === 0 ? namesOf(match) : undefined;
+  /** What is of an enum type has the id of the base type, so the members are found by the type's name. */
+  enumNamed(typeName: string | undefined, base: string | undefined, module?: string): Shape['names'] {
+    const matches = this.enums.filter(
+      ({ attributes: { name = '', sub_dtype_id } }) => sub_dtype_id === base && name.split(/\.|::/).at(-1) === typeName,
+    );
+    const local = matches.filter(({ attributes }) => attributes.name === `${module}.${typeName}`);
+    const [first, ...others] = (local.length > 0 ? local : matches).map(namesOf);
+    return others.every((other) => isDeepStrictEqual(other, first)) ? first : undefined;
   }
 
   private shape(id: string | undefined): Shape | string {
@@ -145,6 +145,9 @@ class TypeTable {
       case 'enumdtype':
         return typeof inner === 'string' ? inner : { ...inner, names: namesOf(type) };
       case 'refdtype':
+        return typeof inner === 'string'
+          ? inner
+          : { ...inner, names: inner.names ?? this.enumNamed(name, sub_dtype_id) };
       case 'memberdtype':
       case 'constdtype':
         return inner;

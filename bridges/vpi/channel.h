@@ -4,9 +4,11 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <atomic>
 #include <chrono>
 #include <cstdint>
+#include <utility>
 
 // A count that one side raises and the other waits for. It has a cache line to itself.
 struct alignas(64) Bell {
@@ -17,15 +19,19 @@ struct alignas(64) Bell {
         if (sleeping) syscall(SYS_futex, &count, FUTEX_WAKE, 1, nullptr, nullptr, 0);
     }
 
-    // The answer mostly comes within microseconds, far sooner than a sleeper wakes. Yielding in the meantime
-    // lets the other side run when the two share a core.
+    // The answer mostly comes within microseconds, far sooner than a sleeper wakes. Yielding in the meantime lets
+    // the other side run when the two share a core. But on a busy machine a yield gives a third process a whole
+    // time slice, where a sleeper would be woken at once, so after one such yield it only sleeps for a while.
     bool await(uint32_t wanted, long milliseconds) {
-        using Time = std::chrono::steady_clock;
-        const auto end = Time::now() + std::chrono::microseconds{50};
-        do {
+        using namespace std::chrono;
+        static steady_clock::time_point busyUntil;
+        const auto start = steady_clock::now();
+        for (auto now = start; now >= busyUntil && now < start + 50us;) {
             sched_yield();
+            const auto before = std::exchange(now, steady_clock::now());
+            if (now - before > 500us) busyUntil = now + std::min<nanoseconds>(10 * (now - before), 100ms);
             if (count == wanted) return true;
-        } while (Time::now() < end);
+        }
         const timespec limit{0, milliseconds * 1'000'000};
         sleeping = 1;
         if (count != wanted) syscall(SYS_futex, &count, FUTEX_WAIT, wanted - 1, &limit, nullptr, 0);

@@ -92,7 +92,11 @@ export async function elaborate(
 
   const folder = await cached('yosys', ['0.55', script, [...files]], async (draft) => {
     progress(`reading ${sources.top} with Yosys`);
-    const { json, log } = await run(script, files);
+    const first = await run(script, files);
+    // Yosys cannot make a wire of a real parameter. With no such wires, only the parameters of the top have values.
+    const { json, log } = first.log.includes('with non-constant value')
+      ? await run(script.replace(' -pwires', ''), files)
+      : first;
     if (json === undefined) throw explain(log, staging, sources, at);
     const missed = units && missedImport(log, units);
     if (missed)

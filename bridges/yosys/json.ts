@@ -23,6 +23,7 @@ export interface YosysCell {
 
 export interface YosysModule {
   readonly attributes: Readonly<Record<string, string>>;
+  readonly parameter_default_values?: Readonly<Record<string, string>>;
   readonly ports: Readonly<Record<string, { direction: 'input' | 'output' | 'inout'; bits: readonly Bit[] }>>;
   readonly cells: Readonly<Record<string, YosysCell>>;
   readonly netnames: Readonly<Record<string, YosysWire>>;

@@ -44,8 +44,7 @@ export function withPrintedTasks(text: string): string {
     // The assertion itself stays, for proofs, unless its `else` lets the design go on.
     const fails = !words.includes('else') || words.some((word) => marks[word]?.startsWith(STOP_MARK));
     const condition = withoutComments(text.slice(startOf(i + 1), endOf(action - 1))).replace(/\\?\n/g, ' ');
-    const labelled =
-      tokens[i - 1]?.text === ':' && /^(;|begin|end|else|\))$/.test(tokens[i - 3]?.text) && !isCaseItem(tokens, i);
+    const labelled = tokens[i - 1]?.text === ':' && !isCaseItem(tokens, i);
     const from = labelled ? i - 2 : i;
     const own = fails ? `${labelled ? `${tokens[from].text} : ` : ''}assert ${condition}; ` : '';
     replace(startOf(from), endOf(i), `begin ${own}if`);

@@ -99,7 +99,10 @@ export class LiveSignal implements Signal {
     this.shift = this.slot.shift;
     const plain = this.up >= 0 && !this.signed && !this.unknown && !(whole ?? this).declaration.word;
     this.leastPatience = plain ? 0 : MOST_USES + 1;
-    this.limit = this.up >= 0 && !whole && !beneath && declaration.direction !== 'inout' ? 2 ** this.width : 0;
+    this.limit =
+      this.up >= 0 && !whole && !beneath && !declaration.bounds && declaration.direction !== 'inout'
+        ? 2 ** this.width
+        : 0;
     const clock = kernel.clocks.find(({ watch }) => watch.path === this.path);
     this.watch = clock?.watch ?? new EdgeWatch(this.path, this.slot, this.unknown && [this.unknown, this.floating!]);
     if (clock) this.refusal = 'it is the clock, which Seamark drives';
@@ -207,7 +210,11 @@ export class LiveSignal implements Signal {
 
   private writeInFull(value: unknown): void {
     this.checkWritable();
-    this.write(checkedInteger(this, value), 0n, 0n);
+    const integer = checkedInteger(this, value);
+    const [least, most] = this.declaration.bounds ?? [integer, integer];
+    if (integer < least || integer > most)
+      throw new Diagnostic(`${integer} does not fit ${this.path}, whose type runs from ${least} to ${most}`);
+    this.write(integer, 0n, 0n);
   }
 
   private readInFull(): number | bigint {
@@ -274,7 +281,8 @@ export class LiveSignal implements Signal {
   }
 
   private names(): ReadonlyMap<string, bigint> {
-    if (!this.declaration.names) throw new Diagnostic(`${this.path} is not of an enum type`);
+    if (!this.declaration.names)
+      throw new Diagnostic(`${this.path} is not of an enum type, as far as this simulator tells`);
     return this.declaration.names;
   }
 }

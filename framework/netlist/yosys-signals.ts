@@ -58,7 +58,14 @@ export function readSignals(
   const wires: Wire[] = [];
   /** The arrays that Yosys has made into one wire for each word. */
   const split = new Map<string, Wire[]>();
+  // The signal of an interface is a wire of the module around it. The instance keeps a dead one with the same path.
+  const depthOf = ({ attributes }: YosysWire): number => attributes.hdlname?.split(' ').length ?? 1;
+  const byPath = new Map<string, [string, YosysWire]>();
   for (const [wireName, wire] of userWires(module)) {
+    const path = wireName in module.ports ? `port ${wireName}` : declared(segmentsOf(wireName, wire)).path;
+    if (!byPath.has(path) || depthOf(wire) < depthOf(byPath.get(path)![1])) byPath.set(path, [wireName, wire]);
+  }
+  for (const [wireName, wire] of byPath.values()) {
     const term = termOf(wire.bits);
     const stored = isStored(declared(segmentsOf(wireName, wire)).path, term);
     for (const found of declarationsOf(module, wireName, wire, stored)) {
@@ -68,6 +75,16 @@ export function readSignals(
       if (found.kind === 'signal') list.push({ signal: found, term, attributes: wire.attributes });
       else add(found);
     }
+  }
+
+  for (const [parameter, bits] of Object.entries(module.parameter_default_values ?? {})) {
+    if (/^[01]+$/.test(bits))
+      add({
+        kind: 'constant',
+        ...declared([parameter]),
+        ...vectorShape(bits.length, bits.length === 32),
+        value: BigInt(`0b${bits}`),
+      });
   }
 
   for (const words of split.values()) {

@@ -82,10 +82,15 @@ export class Session {
     if (this.history) this.kernel.samplers.push(this.history);
   }
 
-  /** Powers up with every input at 0, applies reset, and returns once the design has settled. */
+  /** Powers up with every input at 0, or as near as its type allows, applies reset, and returns once the design has settled. */
   async start(): Promise<void> {
     // Reset starts released, so that an asynchronous one sees its edge.
     for (const { signal, activeLow } of this.resets) signal.value = activeLow;
+    for (const port of this.kernel.simulation.declarations) {
+      if (port.kind !== 'signal' || port.direction !== 'input' || !port.bounds) continue;
+      const [least, most] = port.bounds;
+      this.handles.signal(port).value = least > 0n ? least : most < 0n ? most : 0n;
+    }
     this.kernel.powerUp();
     if (this.reset) await this.applyReset();
   }

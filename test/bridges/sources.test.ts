@@ -39,6 +39,21 @@ onEachSimulator(
         /assign y = a \+;/,
       ));
 
+    it('fail on an $error at elaboration', () =>
+      failure(
+        run(inline('module sized #(parameter N = 1) ();\n if (N == 1) $error("N is too small");\nendmodule')),
+        /sized\.sv:2: /,
+      ));
+
+    it('may have a real parameter', async () => {
+      const text =
+        'module tuned #(parameter real MHZ = 1.5, parameter N = 2) (output [7:0] y); assign y = N; endmodule';
+      assert.deepEqual(
+        await run(inline(text, { parameters: { N: 5 } }), ({ dut }) => [dut.y.value, dut.N.value]),
+        [5, 5],
+      );
+    });
+
     it('name a module that is missing', () =>
       failure(run(inline('module outer (input a);\n  absent u (.a);\nendmodule')), /outer\.sv:2: .*'absent'/));
 

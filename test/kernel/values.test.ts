@@ -45,7 +45,8 @@ entity kinds is port (
   clk, go, oe: in std_logic; nibble: in std_logic_vector(3 downto 0); up: in std_logic_vector(0 to 7);
   huge: in std_logic_vector(4959 downto 0); inverse: out std_logic_vector(4959 downto 0);
   \\a.b\\: in std_logic; \\odd+name\\: out std_logic; pad: inout std_logic_vector(3 downto 0);
-  seen: out std_logic_vector(3 downto 0); n: in integer; twice: out integer; flag: in boolean);
+  seen: out std_logic_vector(3 downto 0); n: in integer; twice: out integer; flag: in boolean;
+  digit: in integer range 1 to 9);
 end;
 architecture rtl of kinds is
   type state_t is (IDLE, SPARE, BUSY, DONE);
@@ -211,6 +212,10 @@ onEachSimulator(
         await tb.settled();
         assert.equal(tb.dut.twice.value, -42);
       });
+      test('keeps an integer within its range', (tb) => {
+        assert.equal(tb.dut.digit.value, 1);
+        assert.throws(() => (tb.dut.digit.value = 10), /10 does not fit digit, whose type runs from 1 to 9/);
+      });
       test('has reals', (tb) => tb.dut.level, { ghdl: /level is a real that GHDL does not show/ });
       test('forces', (tb) => tb.dut.state.force(1), { ghdl: /cannot release a signal/ });
       test('writes a register', (tb) => (tb.dut.state.value = 1), { ghdl: /only inputs can be written/ });
@@ -264,6 +269,27 @@ onEachSimulator(
     test('forces what the design does not list', (tb) => tb.dut.state.force(3), {
       verilator: unlisted,
       embedded: unlisted,
+    });
+
+    it('reads an interface, and types that depend on parameters', async () => {
+      const nested = inline(`interface bus; logic [5:0] d; endinterface
+        module sub #(parameter W = 2, D = 1) (input clk, input [W-1:0] d);
+          typedef enum logic [2:0] { A, B = 3, C } kind_t;
+          typedef struct packed { logic [W-1:0] v; logic [$clog2(W):0] n; } entry_t;
+          entry_t entry; kind_t kind; logic [W-1:0] pipe [D]; logic [3:0] table_ [1:0][0:1];
+          always_ff @(posedge clk) begin
+            entry <= {d, 4'd9}; kind <= C; pipe[0] <= d; pipe[1] <= pipe[0] + 1;
+            table_[0][0] <= 1; table_[0][1] <= 2; table_[1][0] <= 3; table_[1][1] <= 4;
+          end
+        endmodule
+        module nested (input clk, input [5:0] d); bus b (); assign b.d = d; sub #(6, 2) u (clk, b.d); endmodule`);
+      const read = async (tb) => {
+        const { u, b, d } = tb.dut;
+        d.value = 33;
+        await tb.cycles(3);
+        return [b.d.value, u.entry.v.value, u.entry.n.value, u.kind.enumName, tb.dump(u.pipe), tb.dump(u.table_)];
+      };
+      assert.deepEqual(await nested.run(read, { simulator }), [33, 33, 9, 'C', [33, 34], [1, 2, 3, 4]]);
     });
 
     it('has reals, except on the embedded simulator', async () => {

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { execFileSync, spawnSync } from 'node:child_process';
-import { cpSync, existsSync, readdirSync, symlinkSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { scratch } from './support/scratch.ts';
@@ -74,6 +74,8 @@ for (const [origin, prepare] of Object.entries(origins)) {
           "module lock (input clk, rst, input [31:0] key, output logic open); always_ff @(posedge clk) open <= !rst && key == 32'hc0ffee01; endmodule",
         'lock.tb.ts': `${testbench(true)}declare const it: (title: string, body: () => unknown) => void;\nit('opens', check);\n`,
         'script.mjs': `${testbench(false)}await check();\n`,
+        'items.ts': readFileSync(join(root, 'test/fixtures/item-types.ts'), 'utf8'),
+        'odd.sv': 'rand bit [31:0] a, b; constraint c { a * b == 7; a[0] == 0; }',
         'wrong.ts':
           "import { design } from 'seamark';\n// @ts-expect-error a design needs a top\ndesign({ sources: [] });\n",
       });
@@ -92,7 +94,15 @@ for (const [origin, prepare] of Object.entries(origins)) {
         'es2022',
         'lock.tb.ts',
         'wrong.ts',
+        'items.ts',
       );
+    });
+
+    it('samples a class whose product takes the SAT solver', () => {
+      const args = ['sample', 'odd.sv', '--seed', '1'];
+      const { status, stderr } = spawnSync('node_modules/.bin/seamark', args, { cwd: project, encoding: 'utf8' });
+      assert.equal(status, 1);
+      assert.match(stderr, /odd has no legal value/);
     });
 
     onEachSimulator(

@@ -1,4 +1,7 @@
-/** Decides sets of rules, and explains why one has no solution (Yuan's dissertation, chapter 6). */
+/**
+ * Decides sets of rules, and explains why one has no solution
+ * (Yuan, "Symbolic Methods in Simulation-based Verification", 2002).
+ */
 import { evaluate } from '../logic/evaluate.ts';
 import * as t from '../logic/operators.ts';
 import { support, type Term } from '../logic/term.ts';

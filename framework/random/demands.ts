@@ -51,11 +51,16 @@ export function enabled(demands: readonly Made[]): Made[] {
   return kept.reverse();
 }
 
+interface Structure extends Partial<Pick<Ordering, 'cyclic' | 'sizes'>> {
+  /** For the elements of arrays, the condition under which each exists. */
+  readonly existence?: ReadonlyMap<Term, Term>;
+}
+
 /** `base` with the demands, which are in rising priority. Each `dist` adds inputs of its own. */
 export function withDemands(
   base: Problem,
   demands: readonly Made[],
-  { cyclic = [], sizes = [] }: Partial<Ordering> = {},
+  { cyclic = [], sizes = [], existence }: Structure = {},
 ): Problem {
   const inputs = new Set(base.inputs);
   const biases = new Map<Term, readonly Chance[]>(base.biases);
@@ -72,6 +77,8 @@ export function withDemands(
       (demand.soft ? softs : hard).push(t.implies(when, demand.holds));
     } else if (demand.kind === 'order') {
       const before = random(demand.before);
+      if (demand.after.some((each) => cyclic.includes(each)))
+        throw errorIn(demand, 'a randc field is drawn first, so nothing can be solved before it');
       written.push({
         ...demand,
         before,
@@ -80,6 +87,8 @@ export function withDemands(
     } else if (demand.kind === 'dist') {
       const { items, value, soft } = demand;
       const about = random([value]);
+      if (about.length > 0 && about.every((each) => cyclic.includes(each)))
+        throw errorIn(demand, 'a randc field cannot have a dist');
       const weights = random(items.flatMap(({ weight, count = t.TRUE }) => [weight, count]));
       if (weights.some((variable) => about.includes(variable)))
         throw errorIn(demand, 'a dist whose weights read its own expression is not supported');
@@ -88,9 +97,14 @@ export function withDemands(
       const { selector, odds, holds } = selection(items, `item of dist ${choices.length}`);
       // A copy of the value is drawn, so that a dist that does not apply puts nothing first.
       const bare = value.op === 'concat' && value.args.length === 2 && t.isZero(value.args[1]) ? value.args[0] : value;
-      const drawn =
-        when === t.TRUE && !soft && inputs.has(bare) ? bare : t.variable(`value of dist ${choices.length}`, bare.width);
-      (soft ? softs : hard).push(t.implies(when, t.and(holds, t.eq(drawn, bare))));
+      const isCertain = !soft && (when === t.TRUE || when === existence?.get(bare));
+      const drawn = isCertain && inputs.has(bare) ? bare : t.variable(`value of dist ${choices.length}`, bare.width);
+      (soft ? softs : hard).push(
+        t.implies(
+          when,
+          t.and(bare.op === 'var' ? t.substitution(new Map([[bare, drawn]]))(holds) : holds, t.eq(drawn, bare)),
+        ),
+      );
       const needs = random([when, ...weights, ...items.map(({ matches }) => matches)]);
       const family = [demand.rule, demand.span?.start, ...about.map(({ name }) => name)]
         .join()

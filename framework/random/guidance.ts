@@ -1,6 +1,6 @@
 /**
- * A bias that the state of a monitor guides, as sketched in Yuan's dissertation: the steps that bring
- * a sequence's machine nearest to a match are preferred.
+ * A bias that the state of a monitor guides: the steps that bring a sequence's machine nearest to a match
+ * are preferred (Yuan, "Symbolic Methods in Simulation-based Verification", 2002).
  */
 import * as t from '../logic/operators.ts';
 import type { Register } from '../logic/system.ts';

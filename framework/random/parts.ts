@@ -5,7 +5,7 @@ import { extractHolds } from './holds.ts';
 import { conjunctsOf, dependence, partition, termOf, type Partition } from './partition.ts';
 import { mapBiases, oddsTerms, type Context, type Part, type Problem } from './problem.ts';
 import { StandIns } from './stand-ins.ts';
-import { lowBitsOnly, sliced } from './word-level.ts';
+import { simplifier, sliced } from './word-level.ts';
 
 export interface Parts {
   /** 0 in the states that allow no input, whatever the parts do. */
@@ -24,7 +24,7 @@ interface Member {
 }
 
 export function partsOf(given: Problem, { techniques, cycles }: Pick<Context, 'techniques' | 'cycles'>): Parts {
-  const simplify = lowBitsOnly();
+  const simplify = simplifier();
   const { problem, values: slices } = sliced(
     {
       inputs: given.inputs,

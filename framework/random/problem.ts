@@ -52,7 +52,7 @@ export const defaultTechniques: Techniques = {
   sifting: true,
   tree: false,
   synthesis: false,
-  nodes: [120_000, 1_500_000],
+  nodes: [120_000, 1_000_000],
 };
 
 /** Draws into a frame. It returns false when the state in the frame allows no input. */

@@ -3,6 +3,7 @@ import { Failure } from '../../bridges/host/diagnostic.ts';
 import { BlockingSatSolver } from '../../bridges/sat/solver.ts';
 import { Aig } from '../logic/aig.ts';
 import { blaster, valueOfBits, type Bits, type Literal } from '../logic/blast.ts';
+import { evaluate } from '../logic/evaluate.ts';
 import * as t from '../logic/operators.ts';
 import type { Term } from '../logic/term.ts';
 import type { Frame } from './frame.ts';
@@ -105,11 +106,16 @@ export class SatSampler implements Sampler {
     tally.use('sat');
     const state = this.stateLiterals();
     const chances = this.part.inputs.flatMap((input) =>
-      Array.from({ length: input.width }, (_, bit) => this.part.biases.get(input)?.[bit]),
+      Array.from({ length: input.width }, (_, bit) => {
+        const chance = this.part.biases.get(input)?.[bit] ?? 0.5;
+        if (typeof chance === 'number') return chance;
+        const [zero, one] = [chance.zero, chance.one].map((term) =>
+          Number(evaluate(term, (word) => this.frame.read(word))),
+        );
+        return one / (zero + one);
+      }),
     );
-    let guesses = this.bits.map((bit, i) =>
-      stream.quick() < (typeof chances[i] === 'number' ? chances[i] : 0.5) ? bit : -bit,
-    );
+    let guesses = this.bits.map((bit, i) => (stream.quick() < chances[i] ? bit : -bit));
     for (let i = guesses.length - 1; i > 0; i--) {
       const other = below(stream, i + 1);
       [guesses[i], guesses[other]] = [guesses[other], guesses[i]];

@@ -1,5 +1,6 @@
 /**
- * Generation over a decomposition tree, as sketched in Yuan's dissertation, with three corrections.
+ * Generation over a decomposition tree, as sketched in Yuan, "Symbolic Methods in Simulation-based
+ * Verification", 2002, with three corrections.
  * A condition whose inputs appear nowhere else is replaced by one bit. That bit's bias is the
  * condition's own weight; to make the condition false, the BDD of its negation is walked; and
  * conditions that share an input are never split. The distribution is then that of the whole BDD.

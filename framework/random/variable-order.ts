@@ -14,13 +14,14 @@ interface Anchor {
 }
 
 const MOST_HOISTED_BITS = 14;
+const MOST_ROOTS_TO_ARRANGE = 2000;
 const MOST_HOISTED_AMOUNTS = 4;
 const MOST_HOISTED_STATE_BITS = 6;
 
 /** Orders to try, the most promising first. With `stateFirst`, the state is on top however wide it is. */
 export function* ordersFor(part: Part, stateFirst = false): Generator<Level[]> {
   const roots = [...part.conjuncts, ...part.softs];
-  const words = [...new Set([...support(roots), ...part.inputs])];
+  const words = [...new Set([...byNearness(roots), ...support(roots), ...part.inputs])];
   const isSelector = (word: Term): boolean =>
     part.biases.get(word)?.some((chance) => typeof chance !== 'number' && chance.selects) ?? false;
   // A selector is a priority code whose first item is bit 0.
@@ -70,6 +71,26 @@ export function* ordersFor(part: Part, stateFirst = false): Generator<Level[]> {
     tried.push(order);
     yield order;
   }
+}
+
+/** The words of the conjuncts that relate several. A new one goes right after the word that it first meets. */
+function byNearness(roots: readonly Term[]): Term[] {
+  if (roots.length > MOST_ROOTS_TO_ARRANGE) return [];
+  const next = new Map<Term | undefined, Term | undefined>();
+  let last: Term | undefined;
+  for (const words of roots.map((root) => support([root])).filter(({ length }) => length > 1)) {
+    let previous = words.find((word) => next.has(word)) ?? last;
+    for (const word of words) {
+      if (!next.has(word)) {
+        next.set(word, next.get(previous)).set(previous, word);
+        if (previous === last) last = word;
+      }
+      previous = word;
+    }
+  }
+  const order: Term[] = [];
+  for (let word = next.get(undefined); word; word = next.get(word)) order.push(word);
+  return order;
 }
 
 /** Groups the words that meet in arithmetic or a comparison, each with the offset that lines up the bits that meet. */

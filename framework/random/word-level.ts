@@ -1,8 +1,12 @@
 /** Simplifications on whole words. Each maps solutions one to one, so the distribution stays as it is. */
 import * as t from '../logic/operators.ts';
 import { fold, subterms, support, type Term } from '../logic/term.ts';
+import { nonlinearity } from './constraint-bdd.ts';
 import { conjunctsOf } from './partition.ts';
 import { mapBiases, oddsTerms, type Part, type Problem } from './problem.ts';
+import { equalsConstant } from './products.ts';
+
+const WIDEST_SOLVED = 256;
 
 /** Cuts each input that is only read in pieces, so that the pieces can fall into different parts. */
 export function sliced(
@@ -49,8 +53,8 @@ export function sliced(
   };
 }
 
-/** A function that computes only the low bits of a sum or a product where only those are read. */
-export function lowBitsOnly(): (term: Term) => Term {
+/** A function that computes only the bits of a sum or a product that are read, and solves some products that equal a constant. */
+export function simplifier(): (term: Term) => Term {
   const memo = new Map<string, Term>();
   const low = (term: Term, width: number, depth = 0): Term => {
     const operator = term.op === 'add' || term.op === 'sub' || term.op === 'mul' ? t[term.op] : undefined;
@@ -60,10 +64,13 @@ export function lowBitsOnly(): (term: Term) => Term {
       memo.set(key, operator(low(term.args[0], width, depth + 1), low(term.args[1], width, depth + 1)));
     return memo.get(key)!;
   };
+  const equals = equalsConstant(nonlinearity());
   const done = new Map<Term, Term>();
   return (root) =>
     fold(root, done, (original, args) => {
       const term = t.rebuild(original, args);
+      if (term.op === 'eq' && term.args[1].op === 'const' && term.args[0].width <= WIDEST_SOLVED)
+        return equals(term.args[0], term.args[1].value);
       return term.op === 'extract' ? t.extract(low(term.args[0], term.low + term.width), term.low, term.width) : term;
     });
 }

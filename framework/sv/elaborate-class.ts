@@ -30,6 +30,10 @@ export function elaborateClass(
   const declarations = parseClassFile(source);
   const file = new Declarations(source, declarations, declarations);
   const classes = declarations.filter((each) => each.kind === 'class');
+  for (const each of declarations) {
+    if (each.kind === 'constraint' && each.owner && !classes.some((owner) => owner.name === each.owner))
+      throw errorAt(source, each, `there is no class ${each.owner}`);
+  }
   const isBare = declarations.some(
     (each) => (each.kind === 'variable' && each.mode !== 'state') || (each.kind === 'constraint' && !each.owner),
   );

@@ -1,6 +1,5 @@
 /** The syntax of types and of constant values to their meaning. */
 import * as t from '../logic/operators.ts';
-import * as x from '../logic/tristate.ts';
 import type { Argument, Deferred, Dimension, TypeSyntax } from './class-syntax.ts';
 import { Cursor } from './cursor.ts';
 import {
@@ -157,7 +156,8 @@ export class Types {
 
   private integer(node: Node, { width, signed }: IntegerType): bigint {
     const typed = this.lowering().typed(node);
-    const bits = x.ones(typed.at(Math.max(width, typed.width), typed.signed));
+    const { bits, x: unknown } = typed.at(Math.max(width, typed.width), typed.signed);
+    if (!t.isZero(unknown)) throw errorAt(this.source, node, 'a constant with X or Z in it is not supported here');
     if (bits.op !== 'const') throw errorAt(this.source, node, 'this must be a constant');
     return (signed ? BigInt.asIntN : BigInt.asUintN)(width, bits.value);
   }

@@ -143,6 +143,9 @@ export class FieldLowering extends ExpressionLowering {
     if (local) return local.value;
     if (self && (name === 'this' || name === 'super')) return self;
     if (self?.type.fields.has(name)) return self.member(name);
+    // The constructor of a derived class may have made an inherited field unusable.
+    const unusable = self?.type.scope.value(name);
+    if (unusable instanceof Diagnostic) throw unusable;
     return this.fromScope(node, scope, [...(self?.type.fields.keys() ?? []), ...this.locals.map((each) => each.name)]);
   }
 

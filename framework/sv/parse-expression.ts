@@ -117,6 +117,7 @@ export class ExpressionParser {
     if (token.kind === 'system') {
       const name = cursor.next().text;
       if (name === '$root') return { kind: 'name', name, ...cursor.spanFrom(token) };
+      if (cursor.peek(1).text === ')' && cursor.accept('(')) cursor.next();
       const args = cursor.at('(') ? this.list('(', ')', () => this.expression()) : [];
       return { kind: 'call', name, args, ...cursor.spanFrom(token) };
     }

@@ -91,6 +91,15 @@ describe('rules on arrays, with no room for a BDD', () => {
     assertWeights(30_000, () => generator.next().a, weights);
   });
 
+  it('stays exact on a program whose instructions have a dist and depend on their neighbours', () => {
+    const generator =
+      generatorOf(`class instr; rand bit [1:0] op; rand bit [4:0] rd, rs; constraint k { op dist {0 := 1, [1:3] := 3}; } endclass
+      class program_; rand instr list[]; constraint k { list.size() inside {[20:30]};
+        foreach (list[i]) if (i > 0) { list[i].rs != list[i-1].rd || list[i].op == 0; list[i-1].op == 3 -> list[i].op == 0; } } endclass`);
+    for (const { list } of range(1, 50).map(() => generator.next({ exact: true })))
+      assert.ok(list.slice(1).every(({ op, rs }, i) => op === 0 || (rs !== list[i].rd && list[i].op !== 3)));
+  });
+
   it('stays exact at real sizes', () => {
     const generator = generatorOf(`rand bit [5:0] order[64]; rand int sorted[32]; rand bit [15:0] parts[50];
       constraint c { unique {order}; foreach (sorted[i]) if (i > 0) sorted[i] > sorted[i-1]; parts.sum() with (int'(item)) == 10000; }`);

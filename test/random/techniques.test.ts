@@ -9,6 +9,7 @@ import { extractHolds } from '../../framework/random/holds.ts';
 import { defaultTechniques } from '../../framework/random/problem.ts';
 import { Tally } from '../../framework/random/sampling.ts';
 import { synthesizeAll } from '../../framework/random/synthesis.ts';
+import { simplifier } from '../../framework/random/word-level.ts';
 import { dice } from '../support/dice.ts';
 import { assertWeights, range } from '../support/draws.ts';
 import { assignments, generator, termOf } from '../support/problems.ts';
@@ -155,6 +156,40 @@ describe('a decomposition tree', () => {
       }
     });
   }
+});
+
+describe('word-level simplification', () => {
+  it('keeps the meaning of products and quotients that equal a constant', () => {
+    const widths = { a: 4, b: 3 };
+    const shapes = [
+      'a * b',
+      '~(a * b)',
+      "a * 4'd6",
+      "a * 4'd5 + 4'd3",
+      "4'd9 - a * b",
+      "(a * b) ^ 4'd5",
+      '(a * b) << 1',
+      'a / b',
+      '$unsigned($signed(a) / $signed(b))',
+      "(a * b - 4'd2) * 4'd12",
+      '(a * b + a) >> 2',
+    ];
+    for (const text of shapes.flatMap((shape) => range(0, 15).map((value) => `(${shape}) == 4'd${value}`))) {
+      const term = termOf(text, widths);
+      const simple = simplifier()(term);
+      for (const row of assignments(widths)) assert.equal(valueIn(row, simple), valueIn(row, term), text);
+    }
+  });
+
+  it('draws a wide product that wraps to 0 from a BDD', () => {
+    const draw = generator("a * b == 0 && c * 32'd12345 == 7", { a: 32, b: 32, c: 32 });
+    for (const [a, b, c] of range(1, 100).map(() => draw()))
+      assert.deepEqual(
+        [a * b, c * 12345n].map((x) => BigInt.asUintN(32, x)),
+        [0n, 7n],
+      );
+    assert.equal(draw.tally.sampling.method, 'bdd');
+  });
 });
 
 describe('sifting', () => {

@@ -55,6 +55,7 @@ export class Instance {
   readonly root: Bundle;
   readonly inputs: Term[] = [];
   readonly cyclic: Term[] = [];
+  readonly existence = new Map<Term, Term>();
   readonly states = new Map<Term, StateWord>();
   /** What the types alone demand. */
   readonly domain: Term[] = [];
@@ -115,7 +116,7 @@ export class Instance {
     return bundle;
   }
 
-  private word(type: IntegerType, { path, mode, keys, initial, given, followers }: Place): Word {
+  private word(type: IntegerType, { path, mode, keys, initial, given, when, followers }: Place): Word {
     if (this.inputs.length + this.states.size > MOST_WORDS)
       throw new Diagnostic(`an item of more than ${MOST_WORDS} values is not supported; bound the sizes of its arrays`);
     const members =
@@ -132,6 +133,7 @@ export class Instance {
       });
     } else {
       this.inputs.push(variable);
+      this.existence.set(variable, when);
       followers.push(variable);
       if (mode === 'randc') this.cyclic.push(variable);
       if (members.length > 0 && new Set(members).size < 2 ** variable.width)

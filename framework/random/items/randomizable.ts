@@ -3,6 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { checkKeys, Diagnostic, show } from '../../../bridges/host/diagnostic.ts';
 import { CallSite } from '../../../bridges/host/location.ts';
 import { readText } from '../../../bridges/host/text-file.ts';
+import type { Expr } from '../../logic/builder.ts';
 import type { Signals } from '../../sv/rule.ts';
 import {
   constantWord,
@@ -16,6 +17,7 @@ import { elaborateClass } from '../../sv/elaborate-class.ts';
 import { Sv } from '../../sv/template.ts';
 import { chooseSeed } from '../seed.ts';
 import { streamOf } from '../stream.ts';
+import type { ArrayExpr } from './constraint-builder.ts';
 import { Field, innermost, memberOf } from './fields.ts';
 import { Instance } from './instance.ts';
 import { ItemGenerator } from './item-generator.ts';
@@ -27,6 +29,14 @@ type ViewsOf<Of extends Fields> = { readonly [Name in keyof Of]: Of[Name]['types
 type Merged<Base, Added> = {
   [Name in keyof (Base & Added)]: Name extends keyof Added ? Added[Name] : (Base & Added)[Name];
 } & {};
+
+type ViewOf<Value> = unknown extends Value
+  ? Signals[string]
+  : [Value] extends [readonly (infer Element)[]]
+    ? ArrayExpr<ViewOf<Element>>
+    : [Value] extends [object]
+      ? { readonly [Name in keyof Value]: ViewOf<Value[Name]> }
+      : Expr;
 
 /** The type of what an item draws. */
 export type Drawn<Item extends Field> = Item['types']['value'];
@@ -97,7 +107,9 @@ export class Randomizable<Value = unknown, View = unknown> extends Field<Value, 
 export function randomizable<Own extends Fields>(
   options: ItemOptions<Own, ViewsOf<Own>> & { readonly fields: Own },
 ): Randomizable<ValuesOf<Own>, ViewsOf<Own>>;
-export function randomizable<Value = Record<string, unknown>>(options: ClassFileOptions): Randomizable<Value, Signals>;
+export function randomizable<Value = Record<string, unknown>>(
+  options: ClassFileOptions,
+): Randomizable<Value, ViewOf<Value>>;
 export function randomizable(options: ItemOptions<Fields, never> | ClassFileOptions): Randomizable {
   if (typeof options !== 'object' || options === null || !('file' in options))
     return derive('randomizable', undefined, options);

@@ -37,6 +37,7 @@ export class ConstraintParser extends ExpressionParser {
     const start = cursor.token;
     if (cursor.at("'") && cursor.peek(1).text === '{')
       throw errorAt(cursor.source, start, 'an assignment pattern is not supported here');
+    if (cursor.at('$')) throw errorAt(cursor.source, start, "'$' as an index is not supported; write size() - 1");
     if (cursor.at('null')) throw errorAt(cursor.source, start, "'null' is not supported: every nested object exists");
     let node = super.primary();
     while (node.kind === 'name' && cursor.accept('::'))

@@ -4,10 +4,14 @@ import { Bdd } from '../../framework/logic/bdd.ts';
 import { evaluate } from '../../framework/logic/evaluate.ts';
 import { variable } from '../../framework/logic/operators.ts';
 import { sift } from '../../framework/logic/sift.ts';
+import { BddSampler } from '../../framework/random/bdd-sampler.ts';
 import { helpfulRemoval, minimalConflict } from '../../framework/random/conflict.ts';
+import { constraintBdd, plainPart } from '../../framework/random/constraint-bdd.ts';
+import { Frame } from '../../framework/random/frame.ts';
 import { extractHolds } from '../../framework/random/holds.ts';
 import { defaultTechniques } from '../../framework/random/problem.ts';
 import { Tally } from '../../framework/random/sampling.ts';
+import { streamOf } from '../../framework/random/stream.ts';
 import { synthesizeAll } from '../../framework/random/synthesis.ts';
 import { simplifier } from '../../framework/random/word-level.ts';
 import { dice } from '../support/dice.ts';
@@ -189,6 +193,25 @@ describe('word-level simplification', () => {
         [0n, 7n],
       );
     assert.equal(draw.tally.sampling.method, 'bdd');
+  });
+});
+
+describe('the weights of a BDD', () => {
+  it('are computed again only when the state that it reads has changed', () => {
+    const [a, s] = ['a', 's'].map((name) => variable(name, 16));
+    const built = constraintBdd(
+      plainPart([termOf('a < s', { a: 16, s: 16 })], (word) => word === a),
+      1000,
+    );
+    const frame = new Frame([s, a]);
+    const sampler = new BddSampler(built, built.roots[0], [a], new Map(), frame, streamOf(1, ''));
+    const weighings = [9n, 9n, 9n, 300n, 300n].map((state) => {
+      frame.write(s, state);
+      assert.ok(sampler.draw() && frame.read(a) < state);
+      assert.equal(sampler.weight(), Number(state) / 2 ** 16);
+      return sampler.epoch;
+    });
+    assert.deepEqual(weighings, [1, 1, 1, 2, 2]);
   });
 });
 

@@ -5,6 +5,11 @@ import { fromText, generatorOf, range } from '../support/draws.ts';
 /** Each text allows one value only. */
 const texts = [
   [
+    'a constant outside it',
+    'const int TOP = 4; string s = "x"; class c; rand int a; constraint k { a == TOP; } endclass',
+    { a: 4 },
+  ],
+  [
     'integer types',
     "rand byte a; rand shortint unsigned b; rand longint c; rand logic signed [0:3] d; rand time e; constraint k { a == -1; b == '1; c == -2; d[0] && d[1:3] == 0; e == 1; }",
     { a: -1, b: 65535, c: -2n, d: -8, e: 1n },
@@ -118,6 +123,7 @@ const texts = [
 ];
 
 const refusals = [
+  ['rand int a[2]; constraint k { a[$] == 1; }', /'\$' as an index is not supported/],
   [
     'class b; rand int a; int n = 1; constraint k { a == n; } endclass class c extends b; function new(int m); n = m; endfunction endclass',
     /the constructor sets n/,

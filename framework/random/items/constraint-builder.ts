@@ -1,56 +1,17 @@
 /** The typed builder's constraints: clause 18 of IEEE 1800-2023 as calls, on exact integers. */
-import { checkKeys, Diagnostic, didYouMean, show } from '../../../bridges/host/diagnostic.ts';
+import { checkKeys, Diagnostic, show } from '../../../bridges/host/diagnostic.ts';
 import type { Location } from '../../../bridges/host/location.ts';
 import { Expr, type Value as Operand } from '../../logic/builder.ts';
 import * as t from '../../logic/operators.ts';
-import { Prop } from '../../logic/property-builder.ts';
-import type { Property } from '../../logic/property.ts';
 import { subterms, support, type Term } from '../../logic/term.ts';
 import * as x from '../../logic/tristate.ts';
-import { elementAt, positions, UnknownCapacity, type IntegerType, type List, type Value } from '../../sv/data-type.ts';
-import type { Constraint, Demand, DistItem } from '../../sv/demand.ts';
+import { positions, UnknownCapacity, type IntegerType } from '../../sv/data-type.ts';
+import type { Constraint, DistItem } from '../../sv/demand.ts';
 import { allDifferent, MOST_UNIQUE, variablesIn } from '../../sv/lower-constraint.ts';
 import { termsOf } from '../demands.ts';
+import { Clause, demandsOf, guarded, type Built } from './clause.ts';
 import { integerOf } from './given.ts';
-
-/** What the constraint helpers make. */
-export class Clause {
-  /** For type checking only. It has no value. */
-  declare readonly isClause: true;
-  /** @internal */
-  readonly demands: readonly Demand[];
-
-  /** @internal */
-  constructor(demands: readonly Demand[]) {
-    this.demands = demands;
-  }
-}
-
-/** What a builder function returns. All of a list must hold, so `[]` demands nothing. */
-export type Built = Prop | Clause | readonly Built[];
-
-export interface EnumExpr<Name extends string> extends Expr {
-  /** Whether it is one of these members. */
-  is(...names: Name[]): Expr;
-}
-
-type Reduction<Element> = (of?: (element: Element, index: number) => Operand) => Expr;
-
-/** An array in a builder function. Only the elements within its size count. */
-export interface ArrayExpr<Element> {
-  readonly size: Expr;
-  /** It is X beyond the size. */
-  at(index: Operand): Element;
-  /** As `foreach`. */
-  every(rule: (element: Element, index: number) => Built): Clause;
-  /** Whether an element equals the value, as `value inside {array}`. */
-  includes(value: Operand): Expr;
-  readonly sum: Reduction<Element>;
-  readonly product: Reduction<Element>;
-  readonly and: Reduction<Element>;
-  readonly or: Reduction<Element>;
-  readonly xor: Reduction<Element>;
-}
+import { viewed, viewOf, type ArrayExpr } from './views.ts';
 
 /** A value or an inclusive range, and its weight: for `each` value, as `:=`, or `shared` among them, as `:/`. */
 export type Weighted = readonly [
@@ -74,10 +35,7 @@ export interface ConstraintHelpers {
   unique(...members: (Expr | ArrayExpr<unknown>)[]): Clause;
 }
 
-/** The field that each view stands for. */
-const viewed = new WeakMap<object, Value>();
-
-/** @internal `fields` gives the first argument. */
+/** @internal */
 export function builtConstraint(
   name: string,
   build: (fields: never, helpers: ConstraintHelpers) => unknown,
@@ -97,25 +55,6 @@ export function builtConstraint(
   };
 }
 
-function demandsOf(built: unknown, what: string, location?: Location): Demand[] {
-  if (Array.isArray(built)) return built.flatMap((each) => demandsOf(each, what, location));
-  if (built instanceof Clause) return [...built.demands];
-  if (!(built instanceof Prop)) {
-    throw new Diagnostic(
-      `${what} must give an expression made from the fields, or a list of them, not ${show(built)}`,
-      location,
-      ["JavaScript's ===, !, && and || cannot see fields; use eq, not, and, or"],
-    );
-  }
-  const holdsOf = (property: Property): Term => {
-    if (property.kind === 'boolean') return t.all(property.conjuncts.map(({ holds }) => holds));
-    if (property.kind === 'implication' && property.delay === 0)
-      return t.implies(holdsOf(property.antecedent), holdsOf(property.consequent));
-    throw new Diagnostic(`${what} spans cycles, which is not supported in a constraint`, location);
-  };
-  return [{ kind: 'holds', when: t.TRUE, holds: holdsOf(built.property), soft: false }];
-}
-
 /** @internal Refuses `past` and the like. */
 export function timeless(constraint: Constraint): Constraint {
   return {
@@ -132,98 +71,7 @@ export function timeless(constraint: Constraint): Constraint {
   };
 }
 
-function guarded(condition: Term, demands: readonly Demand[]): Demand[] {
-  return demands.map((demand) => {
-    if (demand.kind === 'disableSoft') throw new Diagnostic('disableSoft under a condition is not supported');
-    return { ...demand, when: t.and(condition, demand.when) };
-  });
-}
-
-function exprOf(term: Term, signed = false, unknown?: Term): Expr {
-  return Expr.ofOperand({ term, unknown, signed, left: term.width - 1, right: 0 });
-}
-
 const holds = (value: Expr): Term => x.holds(value.parts.word);
-
-function viewOf(value: Value): object {
-  let view: object;
-  if (value.kind === 'word') {
-    const expr = (view = exprOf(value.value.bits, value.type.signed, value.value.x));
-    if (value.type.members)
-      Object.assign(expr, {
-        is: (...names: string[]) => expr.inside(...names.map((name) => integerOf(value.type, name, 'is'))),
-      });
-  } else if (value.kind === 'list') {
-    view = arrayView(value);
-  } else {
-    const { fields, scope, name: owner } = value.type;
-    view = new Proxy(
-      {},
-      {
-        get(_, name) {
-          if (typeof name === 'symbol') return undefined;
-          if (fields.has(name)) return viewOf(value.member(name));
-          const other = scope.value(name);
-          if (other && !(other instanceof Diagnostic)) return viewOf(other);
-          throw (
-            other ??
-            new Diagnostic(scope.explain?.(name) ?? `${owner} has no field '${name}'${didYouMean(name, fields.keys())}`)
-          );
-        },
-      },
-    );
-  }
-  viewed.set(view, value);
-  return view;
-}
-
-function arrayView(list: List): ArrayExpr<object> {
-  let reached = -1;
-  const map = <Result>(visit: (element: object, position: number) => Result): Result[] =>
-    positions(list).map((i) => {
-      const outer = reached;
-      reached = Math.max(outer, i);
-      const result = visit(viewOf(list.at(i)), i);
-      reached = outer;
-      return result;
-    });
-  const reduction =
-    (method: 'add' | 'mul' | 'bitAnd' | 'bitOr' | 'bitXor', none: number): Reduction<object> =>
-    (of = (element) => element as Expr) =>
-      map((element, i) => exprOf(list.has(i)).choose(of(element, i), none)).reduce(
-        (so, operand) => so[method](operand),
-        Expr.of(none),
-      );
-  return {
-    get size() {
-      return exprOf(list.size());
-    },
-    at(index) {
-      const { word, signed } = Expr.of(index).parts;
-      if (typeof index === 'number' && (index < 0 || index >= (list.type.most ?? Infinity)))
-        throw new Diagnostic(
-          `the index ${index} lies outside the array, which has at most ${list.type.most ?? list.capacity()} elements`,
-        );
-      return viewOf(
-        elementAt({ ...list, type: { ...list.type, first: 0, step: 1 } }, word, signed, (i) => i <= reached),
-      );
-    },
-    every: (rule) =>
-      new Clause(
-        map((element, i) => guarded(list.has(i), demandsOf(rule(element, i), 'the function of every'))).flat(),
-      ),
-    includes: (value) =>
-      map((element, i) => exprOf(list.has(i)).and(Expr.of(element as Expr).eq(value))).reduce(
-        (a, b) => a.or(b),
-        Expr.of(false),
-      ),
-    sum: reduction('add', 0),
-    product: reduction('mul', 1),
-    and: reduction('bitAnd', -1),
-    or: reduction('bitOr', 0),
-    xor: reduction('bitXor', 0),
-  };
-}
 
 function variablesOf(fields: unknown): Term[] {
   if (Array.isArray(fields)) return fields.flatMap(variablesOf);
@@ -258,8 +106,7 @@ function distItem(value: Expr, item: Weighted): DistItem {
   };
 }
 
-/** @internal */
-export const helpers: ConstraintHelpers = {
+const helpers: ConstraintHelpers = {
   when(condition, then, otherwise = []) {
     const truth = x.truth(Expr.of(condition).parts.word);
     return new Clause([

@@ -3,7 +3,7 @@ import { checkKeys, Diagnostic, show } from '../../../bridges/host/diagnostic.ts
 import type { Expr } from '../../logic/builder.ts';
 import { integerType, LONGEST_ARRAY, type DataType, type IntegerType, type Member } from '../../sv/data-type.ts';
 import { WIDEST } from '../../sv/number.ts';
-import type { ArrayExpr, EnumExpr } from './constraint-builder.ts';
+import type { ArrayExpr, EnumExpr } from './views.ts';
 import { dataOf } from './given.ts';
 
 // prettier-ignore

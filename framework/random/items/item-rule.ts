@@ -5,7 +5,8 @@ import type { Constraint } from '../../sv/demand.ts';
 import { constraintOf } from '../../sv/lower-constraint.ts';
 import { parseConstraint } from '../../sv/parse-constraint.ts';
 import { Sv } from '../../sv/template.ts';
-import { builtConstraint, timeless, type Built, type ConstraintHelpers } from './constraint-builder.ts';
+import type { Built } from './clause.ts';
+import { builtConstraint, timeless, type ConstraintHelpers } from './constraint-builder.ts';
 
 /**
  * The statements of a SystemVerilog constraint block, or a function that builds them.

@@ -13,11 +13,11 @@ import {
   type Scope,
   type Value as Constant,
 } from '../../sv/data-type.ts';
-import { elaborateClass } from '../../sv/elaborate-class.ts';
+import { classInFile } from '../../sv/class-file.ts';
 import { Sv } from '../../sv/template.ts';
 import { chooseSeed } from '../seed.ts';
 import { streamOf } from '../stream.ts';
-import type { ArrayExpr } from './constraint-builder.ts';
+import type { ArrayExpr } from './views.ts';
 import { Field, innermost, memberOf } from './fields.ts';
 import { Instance } from './instance.ts';
 import { ItemGenerator } from './item-generator.ts';
@@ -123,7 +123,7 @@ export function randomizable(options: ItemOptions<Fields, never> | ClassFileOpti
     throw new Diagnostic(`the parameter ${name} takes a whole number, not ${show(value)}`);
   });
   const source = { text: readText(path), location: { file: path, line: 1, column: 1 } };
-  const type = elaborateClass(source, checkedName(options.class), new Map(texts));
+  const type = classInFile(source, checkedName(options.class), new Map(texts));
   // The name of a bare class body is that of its file, which should not change what is drawn.
   return new Randomizable(type, options.class ?? [...type.fields.keys()].join());
 }

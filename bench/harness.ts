@@ -11,7 +11,7 @@ export type Measure = () => Promise<number>;
 
 const ROUNDS = 5;
 
-function temporaryFolder(): string {
+export function temporaryFolder(): string {
   const folder = mkdtempSync(join(tmpdir(), 'seamark-bench-'));
   process.once('exit', () => rmSync(folder, { recursive: true }));
   return folder;
@@ -37,18 +37,23 @@ export function verilogTestbench(files: string[], cycles: number): Measure {
   return async () => cycles / (seconds(cycles) - seconds(0));
 }
 
+/** On Verilator it counts processor time, as the C++ harness does; on the others real time, as for plain Icarus. */
 export function timed(
   dut: Design,
   body: (tb: Testbench, cycles: number) => Promise<void>,
   simulator: RunOptions['simulator'],
   cycles: number,
 ): Measure {
+  const seconds = () => {
+    const { user, system } = process.cpuUsage();
+    return simulator === 'verilator' ? (user + system) / 1e6 : performance.now() / 1000;
+  };
   return () =>
     dut.run(
       async (tb) => {
-        const start = performance.now();
+        const start = seconds();
         await body(tb, cycles);
-        return cycles / ((performance.now() - start) / 1000);
+        return cycles / (seconds() - start);
       },
       { simulator },
     );

@@ -1,9 +1,9 @@
-// The limit: legal random traffic through a design, with a queue as scoreboard. Prints cycles a second.
+// The limit: legal random traffic through a design, with a queue as scoreboard. Prints cycles a second of processor time.
 // A design with a `key` sends each word on mixed with that.
-#include <chrono>
 #include <cstdint>
 #include <cstdio>
 #include <cstdlib>
+#include <ctime>
 #include <deque>
 
 #include "Vdut.h"
@@ -31,7 +31,7 @@ int main(int, char** argv) {
 
     std::deque<uint32_t> expected;
     bool stalled = false;
-    const auto start = std::chrono::steady_clock::now();
+    const auto start = std::clock();
     for (long i = 0; i < cycles; i++) {
         if (!stalled) {
             dut.in_valid = random() & 1;
@@ -47,5 +47,5 @@ int main(int, char** argv) {
         }
         tick();
     }
-    printf("%f\n", cycles / std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
+    printf("%f\n", 1.0 * cycles * CLOCKS_PER_SEC / (std::clock() - start));
 }

@@ -3,9 +3,8 @@ import { readFileSync } from 'node:fs';
 import { design, type RunOptions } from 'seamark';
 import { awaited } from '../fifo/traffic.ts';
 
-const [simulator, what] = process.argv.slice(2) as [RunOptions['simulator'], string];
-const source = simulator === 'ghdl' ? '../../examples/vhdl/fifo.vhd' : '../../examples/fifo/fifo.sv';
-const fifo = design({ sources: [new URL(source, import.meta.url)], top: 'fifo', clock: 'clk', reset: '!rst_n' });
+const [simulator, source, over] = process.argv.slice(2) as [RunOptions['simulator'], string, string];
+const fifo = design({ sources: [source], top: 'fifo', clock: 'clk', reset: '!rst_n' });
 
 function megabytes(): number {
   gc!();
@@ -18,9 +17,7 @@ function megabytes(): number {
 }
 
 const figures: number[] = [];
-if (what === 'start') {
-  await fifo.run(() => figures.push(performance.now() / 1000), { simulator });
-} else if (what === 'cycles') {
+if (over === 'cycles') {
   await fifo.run(
     async (tb) => {
       await awaited(tb, 1_000_000);
@@ -37,4 +34,4 @@ if (what === 'start') {
     if (run === 100 || run === 1000) figures.push(megabytes());
   }
 }
-console.log(JSON.stringify(figures));
+console.log(figures.join(', '));

@@ -44,7 +44,11 @@ export function* compileModel(
   const placed = 'static void* operator new(size_t) { return seamark_place; } static void operator delete(void*) {}';
   writeFileSync(symbols, readFileSync(symbols, 'utf8').replace('public:', `public: ${placed}`));
   writeFileSync(join(folder, 'members.h'), code.members.map((name) => `SEAMARK_MEMBER(${name})\n`).join(''));
-  const switches = [`-DSEAMARK_FST=${Number(fst)}`, `-DSEAMARK_DELAYS=${Number(code.hasDelays)}`];
+  const switches = [
+    `-DSEAMARK_FST=${Number(fst)}`,
+    `-DSEAMARK_DELAYS=${Number(code.hasDelays)}`,
+    `-DSEAMARK_PLAIN_STEP=${Number(code.hasPlainStep)}`,
+  ];
   const units = unitsOf(code).map(({ text, optimise }, index) => {
     writeFileSync(join(folder, `unit${index}.cpp`), text);
     return compiler(folder, ...switches, optimise, '-c', `unit${index}.cpp`);

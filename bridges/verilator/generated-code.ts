@@ -23,6 +23,12 @@ export class GeneratedCode {
     return this.header.includes('VlDelayScheduler');
   }
 
+  /** Whether `eval_step` does nothing after its first call but evaluate: no events, classes, delays or traces. */
+  get hasPlainStep(): boolean {
+    const step = /::eval_step\(\) \{[^]*?\n\}/.exec(this.hot.find((text) => text.includes('::eval_step()')) ?? '')?.[0];
+    return step !== undefined && !this.hasDelays && !/vlSymsp->(?!TOP\b|__Vm_didInit|__Vm_evalMsgQp)/.test(step);
+  }
+
   /** Whether it evaluates in so little time that hiding its signals would gain nothing worth a second build. */
   get isSmall(): boolean {
     const text = this.hot.join('');

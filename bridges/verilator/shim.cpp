@@ -80,7 +80,7 @@ struct Instance {
     void eval() {
         for (const Link& link : inputs) memcpy(link.to, link.from, link.bytes);
         // The rest of eval_step serves the first call and threads, and takes as long as a small design.
-        if (started && !SEAMARK_DELAYS) Vtop___024root___eval(root);
+        if (started && SEAMARK_PLAIN_STEP) Vtop___024root___eval(root);
         else model->eval_step();
         started = true;
         for (const Link& link : outputs) memcpy(link.to, link.from, link.bytes);

@@ -4,13 +4,6 @@ import { join } from 'node:path';
 import { Command, CommanderError } from 'commander';
 import { Diagnostic, Failure } from '../../bridges/host/diagnostic.ts';
 import { packageRoot } from '../../bridges/host/package-root.ts';
-import { addCheck } from './check.ts';
-import { addCtl } from './ctl.ts';
-import { addDoctor } from './doctor.ts';
-import { addReach } from './reach.ts';
-import { addReduce } from './reduce.ts';
-import { addRun } from './run.ts';
-import { addSample } from './sample.ts';
 
 const { version } = JSON.parse(readFileSync(join(packageRoot, 'package.json'), 'utf8')) as { version: string };
 const program = new Command('seamark')
@@ -21,13 +14,20 @@ const program = new Command('seamark')
     '\nExample:\n  seamark run testbenches --seed 7\n\nExit status: 0 done, 1 a check failed, 2 bad usage or bad input.',
   )
   .exitOverride();
-addRun(program);
-addReach(program);
-addReduce(program);
-addCtl(program);
-addSample(program);
-addCheck(program);
-addDoctor(program);
+
+// Loading every command would double the time that `run` takes to reach its first cycle.
+const commands: Record<string, () => Promise<(program: Command) => void>> = {
+  run: async () => (await import('./run.ts')).addRun,
+  reach: async () => (await import('./reach.ts')).addReach,
+  reduce: async () => (await import('./reduce.ts')).addReduce,
+  ctl: async () => (await import('./ctl.ts')).addCtl,
+  sample: async () => (await import('./sample.ts')).addSample,
+  check: async () => (await import('./check.ts')).addCheck,
+  doctor: async () => (await import('./doctor.ts')).addDoctor,
+};
+const [, , named] = process.argv;
+for (const load of Object.hasOwn(commands, named) ? [commands[named]] : Object.values(commands))
+  (await load())(program);
 
 try {
   await program.parseAsync();

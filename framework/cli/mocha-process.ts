@@ -1,6 +1,10 @@
 /** The process in which `seamark run` runs testbenches. Its one argument is JSON: the files, and a pattern. */
 import Mocha from 'mocha';
+import '../testbench/design.ts';
 import { setCurrentTest } from '../testbench/current-test.ts';
+
+// The framework comes first, since each module takes three times as long to load through the loader.
+await import(import.meta.resolve('tsx'));
 
 const { files, grep } = JSON.parse(process.argv[2]) as { files: string[]; grep?: string };
 const isBadInput = (error: unknown): boolean => (error as Error | undefined)?.name === 'SeamarkError';

@@ -5,7 +5,6 @@ import { extname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Command } from 'commander';
 import { progress } from '../../bridges/host/progress.ts';
-import { chooseSimulator } from '../testbench/simulators.ts';
 import { pattern, wholeNumber } from './arguments.ts';
 import { findSpecs } from './specs.ts';
 
@@ -38,18 +37,18 @@ export function addRun(program: Command): void {
 async function run(specs: string[], { sim, seed, waves, grep }: Options): Promise<void> {
   const files = findSpecs(specs);
   const env = { ...process.env };
-  if (sim !== undefined) env.SEAMARK_SIM = chooseSimulator(sim);
+  if (sim !== undefined) env.SEAMARK_SIM = (await import('../testbench/simulators.ts')).chooseSimulator(sim);
   if (waves) env.SEAMARK_WAVES = '1';
   env.SEAMARK_SEED = String(seed ?? (env.SEAMARK_SEED || randomInt(1, 1_000_000)));
   progress(`seed ${env.SEAMARK_SEED}`);
 
-  // TypeScript needs a loader from the start of the process, so the tests get a process of their own.
+  // The tests get a process of their own, with a loader for TypeScript. Run from source, it needs that from the start.
+  const loader = extname(import.meta.url) === '.ts' ? ['--import', import.meta.resolve('tsx')] : [];
   const worker = fileURLToPath(new URL(`mocha-process${extname(import.meta.url)}`, import.meta.url));
-  const child = spawn(
-    process.execPath,
-    ['--import', import.meta.resolve('tsx'), worker, JSON.stringify({ files, grep })],
-    { env, stdio: 'inherit' },
-  );
+  const child = spawn(process.execPath, [...loader, worker, JSON.stringify({ files, grep })], {
+    env,
+    stdio: 'inherit',
+  });
   for (const signal of ['SIGINT', 'SIGTERM'] as const) process.on(signal, () => child.kill(signal));
   const [status] = (await once(child, 'exit')) as [number | null];
   process.exitCode = status ?? 1;

@@ -9,7 +9,7 @@ export { tickName };
 export type Duration = `${number}${'' | ' '}${'fs' | 'ps' | 'ns' | 'us' | 'ms' | 's'}`;
 
 const units = ['s', 'ms', 'us', 'ns', 'ps', 'fs'];
-const nanoseconds = new Intl.NumberFormat('en-US', { maximumFractionDigits: 6 });
+let nanoseconds: Intl.NumberFormat | undefined;
 
 export function toTicks(duration: string, precision: number, at?: Location): number {
   const match = typeof duration === 'string' ? /^(\d+)(?:\.(\d+))? ?([munpf]?s)$/.exec(duration) : null;
@@ -33,5 +33,6 @@ export function toNanoseconds(ticks: number, precision: number): number {
 
 /** Such as `12,040 ns`. */
 export function formatTime(ticks: number, precision: number): string {
+  nanoseconds ??= new Intl.NumberFormat('en-US', { maximumFractionDigits: 6 });
   return `${nanoseconds.format(toNanoseconds(ticks, precision))} ns`;
 }

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { wordsOf, type Simulation, type Slot } from '../../bridges/simulation.ts';
 import type { Sampler } from '../kernel/kernel.ts';
 
-const BUFFER_WORDS = 1 << 18;
+const BUFFER_WORDS = 1 << 14;
 const MOST_BYTES = 2 ** 30;
 
 /**

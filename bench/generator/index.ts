@@ -1,4 +1,4 @@
-// BDD nodes, build time and draw time of the per-cycle generator, with each technique added in turn.
+// BDD nodes, and the CPU time of a build and of a draw, of the per-cycle generator with each technique added in turn.
 import { sv } from 'seamark';
 import { all, variable } from '../../framework/logic/operators.ts';
 import { Frame } from '../../framework/random/frame.ts';
@@ -47,7 +47,7 @@ function measure({ inputs, state, rules }: RuleSet, techniques: Partial<Techniqu
   const frame = new Frame([...given, ...drawn]);
   const stream = streamOf(1, 'bench');
   const build = () => {
-    const [tally, start] = [new Tally('the block'), performance.now()];
+    const [tally, start] = [new Tally('the block'), cpuMs()];
     // The limit is high enough that each part is one BDD.
     const context = contextOf(stream, {
       tally,
@@ -56,7 +56,7 @@ function measure({ inputs, state, rules }: RuleSet, techniques: Partial<Techniqu
     return {
       sampler: compileDraw({ inputs: drawn, constraint }, frame, context),
       tally,
-      ms: performance.now() - start,
+      ms: cpuMs() - start,
     };
   };
   const builds = [build()];

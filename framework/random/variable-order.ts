@@ -21,7 +21,7 @@ const MOST_HOISTED_STATE_BITS = 6;
 /** Orders to try, the most promising first. With `stateFirst`, the state is on top however wide it is. */
 export function* ordersFor(part: Part, stateFirst = false): Generator<Level[]> {
   const roots = [...part.conjuncts, ...part.softs];
-  const words = [...new Set([...byNearness(roots), ...support(roots), ...part.inputs])];
+  const words = arranged(roots, part.inputs);
   const isSelector = (word: Term): boolean =>
     part.biases.get(word)?.some((chance) => typeof chance !== 'number' && chance.selects) ?? false;
   // A selector is a priority code whose first item is bit 0.
@@ -73,12 +73,30 @@ export function* ordersFor(part: Part, stateFirst = false): Generator<Level[]> {
   }
 }
 
-/** The words of the conjuncts that relate several. A new one goes right after the word that it first meets. */
-function byNearness(roots: readonly Term[]): Term[] {
-  if (roots.length > MOST_ROOTS_TO_ARRANGE) return [];
+/** The words in the order of their first use, unless another keeps those that meet much nearer. */
+function arranged(roots: readonly Term[], inputs: readonly Term[]): Term[] {
+  const written = [...new Set([...support(roots), ...inputs])];
+  if (roots.length > MOST_ROOTS_TO_ARRANGE) return written;
+  const meetings = roots.map((root) => support([root])).filter(({ length }) => length > 1);
+  const near = [...new Set([...byNearness(meetings), ...written])];
+  const spread = (order: readonly Term[]): number => {
+    const places = new Map(order.map((word, i) => [word, i]));
+    const reaches = [...order.keys()];
+    for (const meeting of meetings) {
+      const spots = meeting.map((word) => places.get(word)!);
+      const last = spots.reduce((a, b) => Math.max(a, b));
+      for (const spot of spots) reaches[spot] = Math.max(reaches[spot], last);
+    }
+    return reaches.reduce((sum, reach, i) => sum + reach - i, 0);
+  };
+  return spread(near) < spread(written) / 2 ? near : written;
+}
+
+/** A new word goes right after the word that it first meets. */
+function byNearness(meetings: readonly (readonly Term[])[]): Term[] {
   const next = new Map<Term | undefined, Term | undefined>();
   let last: Term | undefined;
-  for (const words of roots.map((root) => support([root])).filter(({ length }) => length > 1)) {
+  for (const words of meetings) {
     let previous = words.find((word) => next.has(word)) ?? last;
     for (const word of words) {
       if (!next.has(word)) {

@@ -1,5 +1,4 @@
-// `npm run bench -- director [--time SECONDS] [--ways LIST] [DESIGN...]`: each way to decide each hard target.
-import { spawnSync } from 'node:child_process';
+// `npm run bench -- director [--time SECONDS] [--ways LIST] [--sim S] [--fresh] [DESIGN...]`: each way to decide each hard target.
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -13,8 +12,8 @@ import { loadNetlist } from '../../framework/netlist/load.ts';
 import { synchronous } from '../../framework/netlist/synchronous.ts';
 import { poseProblem } from '../../framework/testbench/reach/problem.ts';
 import { clocksAndResets } from '../../framework/testbench/setup.ts';
-import { printTable } from '../measure.ts';
-import { targets } from './targets.ts';
+import { builtCommand, printTable } from '../measure.ts';
+import { fresh, targets as tuned } from './targets.ts';
 
 interface Result {
   verdict: string;
@@ -24,23 +23,22 @@ interface Result {
 }
 
 const { values, positionals } = parseArgs({
-  options: { time: { type: 'string', default: '30' }, ways: { type: 'string' }, sim: { type: 'string' } },
+  options: {
+    time: { type: 'string', default: '30' },
+    ways: { type: 'string' },
+    sim: { type: 'string' },
+    fresh: { type: 'boolean' },
+  },
   allowPositionals: true,
 });
+const targets = { ...tuned, ...fresh };
 const out = mkdtempSync(join(tmpdir(), 'seamark-bench-'));
 const fileOf = (top: string) => join(import.meta.dirname, 'designs', `${top}.sv`);
 
 function seamark(top: string, cover: string, engines?: string): Result {
-  const main = join(import.meta.dirname, '../../framework/cli/main.ts');
   const options = { clock: 'clk', reset: 'rst', cover, time: values.time, sim: values.sim, engines, out };
   const flags = Object.entries(options).flatMap(([name, value]) => (value ? [`--${name}`, value] : []));
-  const { stdout, stderr } = spawnSync(
-    process.execPath,
-    ['--import=tsx', main, 'reach', fileOf(top), '--json', ...flags],
-    { encoding: 'utf8' },
-  );
-  if (!stdout) throw new Error(stderr);
-  return JSON.parse(stdout).targets[0];
+  return JSON.parse(builtCommand(['reach', fileOf(top), '--json', ...flags])).targets[0];
 }
 
 /** Each of ABC's two engines gets the whole time, as if it had a core of its own. */
@@ -66,7 +64,7 @@ const all: Record<string, (top: string, cover: string) => Result | Promise<Resul
 };
 const ways = values.ways?.split(',') ?? Object.keys(all);
 const rows: string[][] = [];
-for (const top of positionals.length > 0 ? positionals : Object.keys(targets)) {
+for (const top of positionals.length > 0 ? positionals : Object.keys(values.fresh ? fresh : targets)) {
   // The first call reads the design and builds the simulator, and the rest find both in the cache.
   seamark(top, '1');
   for (const [cover, reachable] of targets[top]) {

@@ -106,3 +106,53 @@ export const targets: Record<string, [cover: string, reachable: boolean][]> = {
     ['(pending & done) != 0', false],
   ],
 };
+
+/** These were written after the director was last tuned. */
+export const fresh: typeof targets = {
+  framer: [
+    ['expected == 40', true],
+    ['ok && longest == 1000', true],
+    ['state == PAYLOAD && remaining > length', false],
+  ],
+  stack: [
+    ['balanced', true],
+    ['depth == 256', true],
+    ['depth > deepest', false],
+  ],
+  flash: [
+    ['worn', true],
+    ['suspends == 5 && erases == 2', true],
+    ['busy > 700', false],
+  ],
+  pwm: [
+    ['irq', true],
+    ['overrun', true],
+    ['repeats == 5', false],
+  ],
+  direct: [
+    ['filled == 64', true],
+    ['hits == 200', true],
+    ['streaming', true],
+  ],
+  aging: [
+    ['rescued', true],
+    ['throttles == 6', true],
+    ['!$onehot0(grant)', false],
+  ],
+  replay: [
+    ['retrains == 3', true],
+    ['unacked == 120', true],
+    ['acked == 250', true],
+    ['state == ACTIVE && unacked > 120', false],
+  ],
+  runs: [
+    ['complete', true],
+    ['broken && line == 9', true],
+    ['x > 100', false],
+  ],
+  forth: [
+    ['served', true],
+    ['loops == 10 && !fault', true],
+    ['calls > 48', false],
+  ],
+};

@@ -10,7 +10,8 @@ import { passes, passNames, type PassName } from '../formal/passes/index.ts';
 import { gateCount } from '../formal/rebuild.ts';
 import { listOf, positive } from './arguments.ts';
 
-const DEFAULT_PASSES: PassName[] = ['constants', 'speculate', 'rewrite', 'constants', 'speculate'];
+/** `rewrite` is left out: other tools then take far longer to confirm that the result is equivalent. */
+const DEFAULT_PASSES: PassName[] = ['constants', 'speculate'];
 
 export function addReduce(program: Command): void {
   program

@@ -200,6 +200,7 @@ class Director<Target extends Standing, Plan> {
     const search = new Search((indices) => terrain.survey(indices.map((index) => sought[index])), sought.length, {
       seed: helm.seed,
       name: `search ${this.searches++}`,
+      hasWords: !helm.isExact,
       engines: searchEngines.filter((name) => orders.engines?.includes(name) ?? true),
     });
     const stop = (): boolean => {
@@ -246,7 +247,7 @@ class Director<Target extends Standing, Plan> {
     for (const target of this.open()) if (!this.over) this.proofs.add(target, triesHere);
     this.proofs.start();
     for (const target of this.open().filter((each) => !this.blocked.has(each))) {
-      const budget = { depth: 8, conflicts: 1000, deadline: Math.min(this.deadline, performance.now() + 2000) };
+      const budget = { depth: 4, conflicts: 200, deadline: this.deadline };
       const reason = this.over ? undefined : terrain.outOfReach?.(target, budget);
       if (reason) this.blocked.set(target, reason);
     }

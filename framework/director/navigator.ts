@@ -26,6 +26,8 @@ export interface WordTarget {
   readonly hit: Term;
 }
 
+const LARGEST_FOR_INDUCTION = 20_000;
+
 export class Navigator {
   private readonly wire: (term: Term) => Term;
   private readonly whole: System;
@@ -86,7 +88,8 @@ export class Navigator {
   isOutOfReach(hit: Term, budget: Budget): boolean {
     return [[], this.assumptions].some((assumptions) => {
       const model = this.fromHere(toCircuit(this.system, assumptions, [this.tied(hit)]));
-      return induction(stuckLatches(model).model, budget).verdict === 'unreachable';
+      const cut = stuckLatches(model).model;
+      return cut.aig.size < LARGEST_FOR_INDUCTION && induction(cut, budget).verdict === 'unreachable';
     });
   }
 

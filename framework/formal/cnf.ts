@@ -37,7 +37,9 @@ export class Cnf {
     const { ticks } = this.solver;
     const answer = this.solver.solve(literals, limits);
     this.work +=
-      WORK.call + WORK.perVariable * (this.encoded + literals.length) + WORK.tick * (this.solver.ticks - ticks);
+      WORK.call +
+      WORK.perVariable * (this.encoded + literals.length) +
+      (WORK.tick + 3 * Math.floor(Math.sqrt(this.encoded))) * (this.solver.ticks - ticks);
     return answer;
   }
 

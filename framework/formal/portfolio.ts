@@ -26,18 +26,19 @@ type Step = { readonly share: number } & (
 const SLICE_MILLISECONDS = 150;
 
 /** Chosen by `bench/proofs`. An engine that is not here won nowhere. */
-function schedule(level: number): Step[] {
-  if (level === 0) return [{ engine: 'induction', share: 10 }];
+function schedule(level: number, speculation: Pass): Step[] {
+  if (level === 0) return [{ engine: 'induction', share: 3 }];
+  const merging = { name: 'speculate', pass: speculation };
   return [
-    { name: 'speculate', pass: speculate({ depth: 1 }), share: level === 1 ? 6 : 1 },
-    { engine: 'induction', share: 1 },
+    { ...merging, share: level === 1 ? 6 : 3 },
+    { engine: 'induction', share: 0.7 },
     { engine: 'reachability', share: 1.5 },
-    { engine: 'pdr', share: level === 1 ? 5 : 0 },
-    { name: 'speculate', pass: speculate({ depth: 2 ** level }), share: 2 },
-    { name: 'invariants', pass: invariants, share: level === 1 ? 8 : 3 },
-    { engine: 'induction', share: 1 },
+    { engine: 'pdr', share: level === 1 ? 4 : 0 },
+    { ...merging, share: level === 1 ? 6 : 0 },
+    { name: 'invariants', pass: invariants, share: level === 1 ? 6 : 2 },
+    { engine: 'induction', share: level === 1 ? 1 : 0 },
     { engine: 'enlargement', share: 1 },
-    { engine: 'pdr', share: level === 1 ? 0 : 14 },
+    { engine: 'pdr', share: level === 1 ? 0 : 20 },
   ];
 }
 
@@ -47,7 +48,11 @@ export class Portfolio {
   private strengthened: Reduction | undefined;
   /** The pass that last made the model smaller. It may have relied on any assumption. */
   private lastPass: string | undefined;
-  private readonly finished = new Set<string>();
+  /** At the least depth at which it has yet to finish. */
+  private speculation = speculate({ depth: 1 });
+  private depth = 1;
+  /** The size of the model when the search for invariants last ran to its end. */
+  private searched = 0;
   private cleared = 0;
 
   constructor(
@@ -69,7 +74,7 @@ export class Portfolio {
         deadline: Math.min(deadline, performance.now() + (step.share * SLICE_MILLISECONDS * 3 ** level) / 3),
         cleared: this.cleared,
       };
-      const outcome = 'pass' in step ? this.reduce(step, level, budget) : this.decide(step.engine, budget);
+      const outcome = 'pass' in step ? this.reduce(step, budget) : this.decide(step.engine, budget);
       if (outcome && outcome.verdict !== 'unknown') return outcome;
       if (outcome && (outcome.engine === 'induction' || this.choice.engines)) last = outcome;
       if (performance.now() > deadline) break;
@@ -79,7 +84,9 @@ export class Portfolio {
 
   private stepsAt(level: number): Step[] {
     const { engines: chosen, passes: named } = this.choice;
-    const usual = schedule(level).filter((step) => step.share > 0 && ('engine' in step || (!named && !chosen)));
+    const usual = schedule(level, (model, budget) => this.speculation(model, budget)).filter(
+      (step) => step.share > 0 && ('engine' in step || (!named && !chosen)),
+    );
     if (level === 0) return !named && (chosen?.includes('induction') ?? true) ? usual : [];
     return [
       ...(level === 1 ? (named ?? []).map((name) => ({ name, pass: passes[name], share: 100 })) : []),
@@ -87,17 +94,17 @@ export class Portfolio {
     ];
   }
 
-  private reduce({ name, pass }: { name: string; pass: Pass }, level: number, budget: Budget): Attributed | undefined {
+  private reduce({ name, pass }: { name: string; pass: Pass }, budget: Budget): Attributed | undefined {
     const { model } = this.reduction;
-    const key = `${name} ${model.aig.size} ${name === 'speculate' ? level : ''}`;
-    if (!this.choice.passes && this.finished.has(key)) return undefined;
+    if (name === 'invariants' && this.searched === model.aig.size) return undefined;
     const result = followedBy(this.reduction, pass(model, budget));
+    if (result.model === model) return undefined;
     const own = result.model.assumptions.slice(0, model.assumptions.length);
     this.reduction = followedBy(result, coneOfInfluence({ ...result.model, assumptions: own }));
     if (result.model.assumptions.length > own.length) this.strengthened = result;
-    if (result.model !== model) this.lastPass = name;
-    if (name === 'invariants' && performance.now() < budget.deadline)
-      this.finished.add(`${name} ${this.reduction.model.aig.size} `);
+    this.lastPass = name;
+    if (name === 'speculate') this.speculation = speculate({ depth: (this.depth *= 2) });
+    if (name === 'invariants') this.searched = this.reduction.model.aig.size;
     return result.model.targets[0] === 0
       ? { verdict: 'unreachable', used: [...this.original.assumptions.keys()], engine: name }
       : undefined;

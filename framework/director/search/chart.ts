@@ -5,7 +5,7 @@
 import type { Circuit } from '../../formal/from-system.ts';
 import type { Model } from '../../formal/model.ts';
 import type { Bits, Literal } from '../../logic/blast.ts';
-import { isZero } from '../../logic/operators.ts';
+import { constant, eq, isZero } from '../../logic/operators.ts';
 import type { Register } from '../../logic/system.ts';
 import { support, type Term } from '../../logic/term.ts';
 import { dependence } from '../../random/partition.ts';
@@ -43,12 +43,16 @@ export interface Chart {
   readonly wordOf: ReadonlyMap<number, Word>;
   /** The indices in `model.inputs` of each input's bits. */
   readonly inputs: readonly (readonly number[])[];
+  /** Tests that the design does not make: whether a word that bounds a counter has a value that the counter is tested for. */
+  readonly implied: readonly Term[];
   /** For each input. */
   readonly guesses: readonly (readonly Guess[])[];
   /** The conditions on which the design branches. */
   readonly indicators: readonly Literal[];
 }
 
+const SMALL = 8n;
+const MOST_IMPLIED = 9;
 const MOST_INDICATORS = 1000;
 
 /** It adds gates to the model. */
@@ -97,6 +101,18 @@ export function chartOf(circuit: Circuit): Chart {
     if (support(branches(next)).some((source) => source !== current)) word.bounds.push(word);
   }
 
+  const implied = comparisons
+    .flatMap(({ op, args: [counter, value] }) =>
+      op === 'eq' && value.op === 'const' && value.value > SMALL && byTerm.has(counter)
+        ? [...byTerm]
+            .filter(
+              ([limit, { kind, bounds }]) =>
+                kind === 'data' && bounds.includes(byTerm.get(counter)!) && value.value >> BigInt(limit.width) === 0n,
+            )
+            .flatMap(([limit]) => [0n, 1n, -1n].map((more) => eq(limit, constant(value.value + more, limit.width))))
+        : [],
+    )
+    .slice(0, MOST_IMPLIED);
   const conditions = [...cone.terms.keys()].flatMap((term) => (term.op === 'ite' ? [term.args[0]] : []));
   const flags = cone.registers.filter(({ current }) => current.width === 1).map(({ current }) => current);
   let end = 0;
@@ -105,11 +121,13 @@ export function chartOf(circuit: Circuit): Chart {
     words,
     wordOf: new Map(words.flatMap((word) => word.bits.map((leaf) => [leaf >>> 1, word]))),
     inputs: inputs.map(({ width }) => Array.from({ length: width }, () => end++)),
+    implied,
     guesses: guessesOf(
       circuit,
+      [...implied, ...comparisons],
       [...byTerm].flatMap(([term, { kind, accumulates }]) => (kind === 'counter' && !accumulates ? [term] : [])),
     ),
-    indicators: [...new Set([...flags, ...comparisons, ...conditions].map((term) => bitsOf(term)[0] & ~1))]
+    indicators: [...new Set([...flags, ...implied, ...comparisons, ...conditions].map((term) => bitsOf(term)[0] & ~1))]
       .filter(Boolean)
       .slice(0, MOST_INDICATORS),
   };

@@ -4,7 +4,7 @@ import type { Logbook } from './logbook.ts';
 export function drawLighthouses(target: string, { edges }: Logbook): string {
   const label = (name: string): string => JSON.stringify(name || target);
   const arrows = [...edges].flatMap(([parent, needed]) =>
-    [...needed].map((name) => `  ${label(name)} -> ${label(parent)};`),
+    [...needed].filter((name) => label(name) !== label(parent)).map((name) => `  ${label(name)} -> ${label(parent)};`),
   );
   return [
     'digraph lighthouses {',

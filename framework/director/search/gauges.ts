@@ -7,7 +7,7 @@ import { constantBits, Words, type Bits, type Literal } from '../../logic/blast.
 import * as t from '../../logic/operators.ts';
 import { support, type Term } from '../../logic/term.ts';
 import { dependence } from '../../random/partition.ts';
-import type { Chart } from './chart.ts';
+import type { Chart, Word } from './chart.ts';
 import { countOf } from './lighthouse.ts';
 
 /** All depend on the state alone. Those of the targets come first, and then the others by their distance from a target. */
@@ -17,7 +17,8 @@ export interface Gauges {
 }
 
 const WIDTH = 16;
-const MOST = { gauges: 48, settings: 64, conjuncts: 8, targets: 12 };
+const WIDEST_OUTER = 8;
+const MOST = { gauges: 48, settings: 64, conjuncts: 8, targets: 12, nested: 12 };
 
 /** It adds gates to the model. */
 export function gaugesOf({ model, cone, inputs, targets, bitsOf }: Circuit, chart: Chart): Gauges {
@@ -66,6 +67,7 @@ export function gaugesOf({ model, cone, inputs, targets, bitsOf }: Circuit, char
     }
   }
 
+  settings.push(...chart.implied.map((term) => bitsOf(term)[0]));
   const ofTargets = { gauges: gauges.length, settings: settings.length };
   for (const term of cone.terms.keys()) {
     const word = nextOf.has(term) ? chart.wordOf.get(bitsOf(term)[0] >>> 1) : undefined;
@@ -88,6 +90,15 @@ export function gaugesOf({ model, cone, inputs, targets, bitsOf }: Circuit, char
     if (takesGauge && kind !== 'control' && kind !== 'counter') gauges.push(inverted(gap(term)));
     settings.push(bitsOf(term)[0]);
   }
+  // An inner loop must gain its ground again in each round of an outer one, so the two make one gauge.
+  const counters = chart.words.filter(({ kind, accumulates }) => kind === 'counter' && !accumulates);
+  const rising = ({ bits, ways }: Word): Bits => (ways.includes('up') ? cut(bits) : inverted(cut(bits)));
+  const nested = counters
+    .filter(({ bits }) => bits.length <= WIDEST_OUTER)
+    .flatMap((outer) =>
+      counters.filter((inner) => inner !== outer).map((inner) => [...rising(inner), ...rising(outer)]),
+    );
+  gauges.splice(ofTargets.gauges, 0, ...nested.slice(0, MOST.nested));
   return {
     gauges: [...new Map(gauges.map((bits) => [bits.join(), bits])).values()],
     settings: [...new Set(settings)].filter(Boolean),

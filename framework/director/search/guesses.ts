@@ -20,7 +20,11 @@ const MOST_STEPS = 20_000;
 const MOST_DELAYS = 2;
 
 /** For each input. `counters` are offered too, for an input that names a slot. */
-export function guessesOf({ inputs, cone, bitsOf }: Circuit, counters: readonly Term[]): Guess[][] {
+export function guessesOf(
+  { inputs, cone, bitsOf }: Circuit,
+  comparisons: readonly Term[],
+  counters: readonly Term[],
+): Guess[][] {
   const usesInput = dependence(inputs);
   const nextOf = new Map(cone.registers.map(({ current, next }) => [current, next]));
   const found = new Map(inputs.map((input) => [input, new Map<string, Guess>()]));
@@ -37,6 +41,9 @@ export function guessesOf({ inputs, cone, bitsOf }: Circuit, counters: readonly 
       if (guesses.size < MOST_GUESSES && term.width > 1) guesses.set(key, { low, bits: bitsOf(value) });
     } else if (nextOf.has(term)) {
       if (delays < MOST_DELAYS && !counters.includes(term)) solve(nextOf.get(term)!, low, value, delays + 1);
+    } else if (term.op === 'read') {
+      const writes = delays < MOST_DELAYS ? cone.memories.find(({ name }) => name === term.name)!.writes : [];
+      for (const { data } of writes) solve(data, low, value, delays + 1);
     } else if (term.op === 'extract') {
       solve(a, low + term.low, value, delays);
     } else if (term.op === 'not') {
@@ -57,8 +64,7 @@ export function guessesOf({ inputs, cone, bitsOf }: Circuit, counters: readonly 
     }
   };
 
-  for (const { op, args } of cone.terms.keys()) {
-    if (op !== 'eq' && op !== 'ult') continue;
+  for (const { op, args } of comparisons) {
     for (const [side, value] of [args, args.toReversed()].filter(([, other]) => !usesInput(other))) {
       const one = t.constant(1, value.width);
       const beyond = op === 'eq' ? [] : [side === args[0] ? t.sub(value, one) : t.add(value, one)];

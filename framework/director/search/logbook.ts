@@ -2,6 +2,7 @@ import type { Way, Word } from './chart.ts';
 import type { Lighthouse } from './lighthouse.ts';
 
 const MOST_EDGES = 200;
+const MOST_NEEDS = 4;
 
 /** What the voyages to one target have learned: for the next voyage, and for the user if none arrives. */
 export class Logbook {
@@ -24,7 +25,9 @@ export class Logbook {
   noteEdges(parent: Lighthouse | undefined, needed: readonly Lighthouse[], state: Uint8Array): void {
     if (this.edges.size >= MOST_EDGES) return;
     const name = parent?.name ?? '';
-    if (!this.edges.has(name)) this.edges.set(name, new Set(needed.map((lighthouse) => lighthouse.name)));
+    const known = this.edges.get(name) ?? new Set();
+    for (const lighthouse of needed) if (known.size < MOST_NEEDS) known.add(lighthouse.name);
+    this.edges.set(name, known);
     if (!parent) for (const lighthouse of needed) this.noteProgress(lighthouse, state);
   }
 

@@ -107,6 +107,8 @@ export class Mover {
     this.gains.set(aim.lighthouse.word, [...earlier.slice(-2), course.rows.length]);
     headway.note(chain, course.state);
     lore.order.learn(chain);
+    for (const wish of wishes.filter(({ lighthouse }) => isChoice(lighthouse.word) && this.gains.has(lighthouse.word)))
+      if (isMet(wish, state) && !isMet(wish, course.state)) lore.order.postpone(wish.lighthouse.word);
     lore.logbook.noteProgress(chain[0].lighthouse, course.state);
     return true;
   }
@@ -118,7 +120,7 @@ export class Mover {
   /** By a move that is longer than the window. It needs no insight, so it succeeds where the latch graph misleads. */
   leap(chain: Chain): boolean {
     const aim = chain.at(-1)!;
-    if (this.shunned.has(aim.lighthouse.key + aim.measure)) return false;
+    if (this.shunned.has(aim.lighthouse.key + aim.measure) || this.refusal) return false;
     const found = this.lore.leaps.attempt(ventureKey(aim), (allowance) => {
       const pilot = this.newPilot(Math.floor(allowance / WORK_PER_CONFLICT));
       const { window } = pilot;
@@ -168,8 +170,9 @@ export class Mover {
     const { lighthouse, beside } = chain.at(-1)!;
     const tries = this.backOuts.get(lighthouse.word) ?? 0;
     if (!isChoice(lighthouse.word) || course.rows.length <= this.temper.window || tries >= MOST_BACK_OUTS) return false;
-    if (!this.headway.isNew(`back out at ${course.rows.length} for ${lighthouse.word.first}`)) return false;
     const amiss = [lighthouse, ...beside.filter((other) => !other.isLit(course.state))].map(({ word }) => word);
+    if (tries > 0 && !amiss.every(isChoice)) return false;
+    if (!this.headway.isNew(`back out at ${course.rows.length} for ${lighthouse.word.first}`)) return false;
     const kept = chain.flatMap((link) => link.beside).filter((other) => other.isLit(course.state));
     const parent = chain.at(-2);
     const rows = backOut(this.lore.chart, course, amiss.filter(isChoice), this.effort, (words, valueOf, step) => {
@@ -178,10 +181,11 @@ export class Mover {
       const own = [[wanted, ...others], [wanted]];
       if (!amiss.every(isChoice)) return own;
       const hit = step(goal);
-      return [
-        [parent?.lighthouse.within(parent.measure, parent.bound, words, bitsOf(parent.lighthouse)) ?? hit],
-        ...own,
-      ];
+      if (!parent) return [[hit], ...own];
+      const nearer = [0n, parent.bound].map((bound) =>
+        parent.lighthouse.within(parent.measure, bound, words, bitsOf(parent.lighthouse)),
+      );
+      return [...[...new Set(nearer)].map((literal) => [literal]), ...own];
     });
     this.backOuts.set(lighthouse.word, rows ? tries / 2 : tries + 1);
     if (rows) course.restart(rows);
@@ -190,22 +194,23 @@ export class Mover {
 
   /**
    * Nothing on the chain or beside it should get further away, and what is beside it should be lit if it can be.
-   * A wish is firm if what it guards would stay as it is, and is not upstream of the lighthouse that is followed.
+   * A wish is firm if what it guards has cost moves or is the target's own, and is not upstream of what is followed.
    */
   private wishesOf(chain: Chain): Wish[] {
     const { state } = this.course;
     const aim = chain.at(-1)!.lighthouse.word;
-    const wishes = chain.flatMap(({ lighthouse, measure, beside }): Wish[] => [
+    const wishes = chain.flatMap(({ lighthouse, measure, beside }, depth): Wish[] => [
       ...(lighthouse.word !== aim && measure !== 'exact'
         ? [{ lighthouse, measure, bound: lighthouse.distance(measure, state), lasting: true, firm: true }]
         : []),
       ...beside
         .filter(({ word }) => word !== aim)
-        .flatMap((other, index): Wish[] => {
+        .flatMap((other): Wish[] => {
           const [way] = other.measures(state);
           const gap = other.distance(way, state);
+          const isDear = this.gains.has(other.word) || (depth === 0 && !isChoice(other.word));
           const guards =
-            gap === 0n && index < 12 && other.word.holds && chain.every((link) => link.lighthouse.word !== other.word);
+            gap === 0n && isDear && other.word.holds && chain.every((link) => link.lighthouse.word !== other.word);
           const firm = guards && this.lore.order.compare(other.word, lighthouse.word) > (other.word.values ? 0 : -0.1);
           const stay = way !== 'exact' && gap > 0n ? [{ lighthouse: other, measure: way, bound: gap }] : [];
           return [{ lighthouse: other, measure: 'exact', bound: 0n, firm }, ...stay];

@@ -14,6 +14,7 @@ export class Order {
   private readonly sources = new Map<Word, Set<Word | undefined>[]>();
   /** For each counter, those that have been moved for its sake. */
   private readonly servants = new Map<Word, Set<Word>>();
+  private readonly undone = new Set<Word>();
   private readonly deferred = new Set<Word>();
 
   constructor(private readonly chart: Chart) {
@@ -32,6 +33,7 @@ export class Order {
       urgencyOfKind[word.kind] +
       rivals.reduce((sum, rival) => sum + 4 * this.compare(word, rival.word), 0) +
       bias(word) -
+      (this.undone.has(word) ? 10 : 0) -
       (this.deferred.has(word) || !word.holds ? 100 : 0);
     const sorted = dark.toSorted((a, b) => urgency(b) - urgency(a));
     const lasts = ({ word }: Lighthouse): boolean =>
@@ -54,6 +56,11 @@ export class Order {
     const counters = chain.map(({ lighthouse }) => lighthouse.word).filter(({ kind }) => kind === 'counter');
     for (const outer of counters.slice(0, -1))
       this.servants.set(outer, (this.servants.get(outer) ?? new Set<Word>()).add(counters.at(-1)!));
+  }
+
+  /** What was gained on the word has been lost for another's sake, so it should wait for that. */
+  postpone(word: Word): void {
+    this.undone.add(word);
   }
 
   /** Lighting the word leads into a trap, so it must come last. Returns whether that is news. */

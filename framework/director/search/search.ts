@@ -18,6 +18,8 @@ export interface SearchOptions {
   /** Keeps this search's random streams apart from others of the same seed. */
   readonly name: string;
   readonly engines: readonly SearchEngine[];
+  /** Without words, lighthouses and gauges have little to go by. */
+  readonly hasWords: boolean;
 }
 
 export interface Found<Plan> {
@@ -38,8 +40,11 @@ interface Turn<Plan> {
 }
 
 /** Bounded checking has this much work to itself first, so that a near target gets a shortest plan. */
-const HEAD_START = 3e7;
-const WEIGHTS = { bmc: 1, random: 0.1, siva: 4, lighthouse: 4 };
+const HEAD_START = 1.5e7;
+const WEIGHTS = {
+  words: { bmc: 0.7, random: 0.1, siva: 5, lighthouse: 4 },
+  gates: { bmc: 4, random: 0.3, siva: 2, lighthouse: 0.7 },
+};
 const BUSY_MILLISECONDS = 30;
 
 export class Search<Plan> {
@@ -53,9 +58,10 @@ export class Search<Plan> {
   constructor(
     surveyOf: (targets: readonly number[]) => Survey<Plan>,
     count: number,
-    { seed, name, engines }: SearchOptions,
+    { seed, name, engines, hasWords }: SearchOptions,
   ) {
     this.logbooks = Array.from({ length: count }, () => new Logbook());
+    const weights = WEIGHTS[hasWords ? 'words' : 'gates'];
     const all = [...this.logbooks.keys()];
     const isOpen = (target: number): boolean => !this.reached.has(target);
     const add = (
@@ -75,16 +81,16 @@ export class Search<Plan> {
     const cleared = (target: number, cycles: number): void => void (this.logbooks[target].cleared = cycles);
     let partner: { explorer: Explorer; survey: Survey<Plan> } | undefined;
 
-    add('bmc', WEIGHTS.bmc, ({ model, start }, stream, effort) =>
+    add('bmc', weights.bmc, ({ model, start }, stream, effort) =>
       boundedSearch(model, start, isOpen, cleared, stream, effort),
     );
-    add('siva', WEIGHTS.siva, (survey, stream, effort) => {
+    add('siva', weights.siva, (survey, stream, effort) => {
       const chart = survey.chart();
       const [gauges, doomed] = [survey.gauges(chart), doomOf(chart, survey.start, effort)];
       partner = { survey, explorer: new Explorer(chart, gauges, doomed, survey.start, isOpen, stream, effort) };
       return partner.explorer.explore();
     });
-    add('random', WEIGHTS.random, (survey, stream, effort) =>
+    add('random', weights.random, (survey, stream, effort) =>
       randomSearch(survey.chart(), survey.start, isOpen, stream, effort),
     );
     for (const target of all) {
@@ -99,7 +105,7 @@ export class Search<Plan> {
         };
         return lighthouseSearch(quest, stream, effort);
       };
-      add('lighthouse', WEIGHTS.lighthouse / Math.sqrt(count), sail, target);
+      add('lighthouse', weights.lighthouse / Math.sqrt(count), sail, target);
     }
   }
 

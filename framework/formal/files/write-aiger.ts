@@ -34,10 +34,13 @@ export function writeAiger({ model, outputs, inputNames, targetNames }: NetlistF
       bytes.push(delta);
     }
   }
+  // ABC refuses a file in which two outputs have one name.
+  const taken = new Set<string>();
+  const distinct = targetNames.map((name, i) => (name && taken.size === taken.add(name).size ? `${name}#${i}` : name));
   const symbols = (kind: string, names: NetlistFile['inputNames']): string =>
     names.map((name, i) => (name ? `${kind}${i} ${name}\n` : '')).join('');
   const table =
-    symbols('i', inputNames) + symbols('o', targetNames.slice(0, outputs)) + symbols('b', targetNames.slice(outputs));
+    symbols('i', inputNames) + symbols('o', distinct.slice(0, outputs)) + symbols('b', distinct.slice(outputs));
   return Buffer.concat([Buffer.from(`${lines.join('\n')}\n`), Buffer.from(bytes), Buffer.from(table)]);
 }
 

@@ -14,6 +14,7 @@ const sourceFor = (simulator: string) =>
 // The start is timed as a user meets it: `seamark run` from the compiled package, on a testbench in TypeScript.
 execFileSync('npx', ['tsc'], { cwd: root });
 const project = temporaryFolder();
+writeFileSync(join(project, 'package.json'), '{}');
 mkdirSync(join(project, 'node_modules'));
 symlinkSync(root, join(project, 'node_modules/seamark'));
 

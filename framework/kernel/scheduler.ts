@@ -75,6 +75,12 @@ export abstract class Scheduler {
     return this.book.wait('tb.until(...)', condition.trigger, () => this.conditions.delete(condition));
   }
 
+  /** From now on time passes even while no task waits, and `work` runs at each rising edge, after the samplers. */
+  keepRunning(work: () => void): void {
+    this.conditions.add({ holds: () => (work(), false), trigger: new Trigger() });
+    this.pump.start();
+  }
+
   /** Hands a wait to the test. `kind` counts how many more like it are checked for a missing `await`. */
   offer<Value>(what: string, promise: Promise<Value>, kind: { checks: number }): Promise<Value> {
     return this.mustLook(kind) ? this.look(what, promise, kind) : promise;

@@ -22,6 +22,13 @@ const owners = new WeakMap<object, { handles: Handles; place: Place }>();
 const publicNames = new Set('path width signed value bits enumName slice force release rise fall change'.split(' '));
 const signalOwners = new WeakMap<object, Handles>();
 
+/** @internal Such as `top.u_fifo`. */
+export function nameOfScope(scope: Scope): string {
+  const owner = owners.get(scope);
+  if (!owner) throw new Diagnostic(`expected a scope such as tb.dut or tb.dut.u_fifo, not ${show(scope)}`);
+  return joinPath([owner.handles.top, ...owner.place.segments]);
+}
+
 /** @internal The signals and scopes of one simulation, each made once. */
 export class Handles {
   readonly root: Place;

@@ -1,24 +1,59 @@
 /** Ties the names in rules to the signals of a running design. */
-import { Diagnostic, didYouMean } from '../../bridges/host/diagnostic.ts';
+import { Diagnostic, didYouMean, show } from '../../bridges/host/diagnostic.ts';
 import type { Location } from '../../bridges/host/location.ts';
 import { joinPath, splitPath } from '../../bridges/simulation.ts';
 import { explainMissing, findPlace, type Place } from '../kernel/hierarchy.ts';
-import type { LiveSignal } from '../kernel/signal.ts';
+import { LiveSignal } from '../kernel/signal.ts';
 import * as t from '../logic/operators.ts';
 import type { ClockEvent, Names, Operand } from '../logic/property.ts';
 import { signalOf, unknownOf, variableOf } from '../logic/signal-variables.ts';
 import { ContractCompiler } from './contract-compiler.ts';
-import type { Contract } from './contract.ts';
+import type { Contract, Port } from './contract.ts';
+import { PortNames } from './port-names.ts';
 import { RuleCompiler, type Reset } from './rule-compiler.ts';
 import type { Session } from './session.ts';
 
 /** A name is looked for with the prefix first, then as it is, so a rule can also read the state of its scope. */
 export class Binding {
+  /** The signals that the roles of a port drive. */
+  private readonly driven = new Map<string, Place>();
+
   constructor(
     private readonly session: Session,
     readonly scope: Place,
     readonly prefix: string,
   ) {}
+
+  static ofPort(session: Session, { contract, scope, prefix, map, location }: Port): Binding {
+    const { handles } = session;
+    const binding = new Binding(session, handles.placeOf(scope), prefix);
+    const { children, segments } = binding.scope;
+    const names = new PortNames(joinPath([handles.top, ...segments]), [...children.keys()], prefix, location);
+    const all = [...contract.roles].flatMap(([role, { drives }]) => [...drives.keys()].map((name) => ({ name, role })));
+    for (const wanted of all.sort((a, b) => +(b.name in map) - +(a.name in map))) {
+      const given = wanted.name in map ? map[wanted.name] : names.find(wanted);
+      if (!(wanted.name in map) && given === undefined) throw names.missing(wanted);
+      if (typeof given !== 'string' && !(given instanceof LiveSignal))
+        throw new Diagnostic(`the map must give ${wanted.name} a name or a signal, not ${show(given)}`, location);
+      const [from, path] =
+        typeof given === 'string'
+          ? [binding.scope, children.has(given) ? [given] : splitPath(given)]
+          : [handles.root, given.declaration.segments];
+      const place = findPlace(from, path);
+      if (place?.declaration?.kind !== 'signal')
+        throw new Diagnostic(explainMissing(handles.top, from, path), location);
+      if (wanted.name in map) names.note(wanted, path.at(-1)!);
+      binding.driven.set(wanted.name, place);
+    }
+    return binding;
+  }
+
+  /** Whether both give a contract's names to the same signals. */
+  isSame({ scope, prefix, driven }: Binding): boolean {
+    const same = ([name, place]: [string, Place]): boolean =>
+      this.driven.get(name)?.declaration!.path === place.declaration!.path;
+    return scope === this.scope && prefix === this.prefix && [...driven].every(same);
+  }
 
   /** Such as `u_fifo.in_`. */
   get label(): string {
@@ -44,7 +79,7 @@ export class Binding {
   signal(name: string, width: number | undefined, at: Location | undefined): LiveSignal {
     const { handles } = this.session;
     const { scope, prefix } = this;
-    const declaration = scope.children.get(prefix + name)?.declaration;
+    const declaration = (this.driven.get(name) ?? scope.children.get(prefix + name))?.declaration;
     if (declaration?.kind !== 'signal') throw new Diagnostic(explainMissing(handles.top, scope, [prefix + name]), at);
     if (declaration.width === (width ?? declaration.width)) return handles.signal(declaration);
     throw new Diagnostic(
@@ -69,7 +104,7 @@ export class Binding {
   private place([first, ...rest]: readonly string[]): Place | undefined {
     const { scope } = this;
     if (first === '$root') return findPlace(this.session.handles.root, rest);
-    const start = scope.children.get(this.prefix + first) ?? scope.children.get(first);
+    const start = this.driven.get(first) ?? scope.children.get(this.prefix + first) ?? scope.children.get(first);
     return start && findPlace(start, rest);
   }
 

@@ -49,11 +49,13 @@ export class ContractCompiler extends RuleCompiler {
   /** The rules of each role. A role whose name starts with `#` holds the checks that the queues themselves need. */
   roles(): Map<string, BoundRule[]> {
     const roles = new Map<string, BoundRule[]>();
-    for (const [role, { rules }] of this.contract.roles)
-      roles.set(
-        role,
-        [...rules].map(([rule, source]) => this.rule(`${role}.${rule}`, source, 'check')),
-      );
+    for (const [role, { rules, limits }] of this.contract.roles) {
+      const compile = ([rule, source]: [string, ParsedRule]): BoundRule =>
+        this.rule(`${role.replace(/^#/, '')}.${rule}`, source, 'check');
+      // A player keeps a rule whether or not it is disabled, and a monitor passes over one that is.
+      const unchecked = [...limits].map((limit) => ({ ...compile(limit), disabled: t.TRUE }));
+      roles.set(role, [...[...rules].map(compile), ...unchecked]);
+    }
     const read = [...roles.values()].flat().flatMap(({ signals }) => [...signals.keys()]);
     for (const { name, location, verdicts } of this.contract.checkers) {
       const unread = read.some((path) => path.startsWith(`${name}.`)) ? undefined : name;

@@ -23,7 +23,13 @@ export interface QueueOptions {
   readonly pop: Rule;
 }
 
-export type StateOptions = RegisterOptions | QueueOptions;
+/** A name for an expression. It may read the wires that are declared before it. */
+export interface WireOptions {
+  readonly width: number;
+  readonly value: Rule;
+}
+
+export type StateOptions = RegisterOptions | QueueOptions | WireOptions;
 
 /** @internal */
 export interface ParsedState {
@@ -50,8 +56,13 @@ const WIDEST = 4096;
 /** @internal */
 export function parseState(name: string, options: StateOptions): ParsedState {
   const isQueue = typeof options === 'object' && options !== null && ('depth' in options || 'push' in options);
-  const keys = isQueue ? ['push', 'data', 'pop'] : ['next'];
-  checkKeys(`the state ${name}`, options, ['width', ...(isQueue ? ['depth'] : ['signed', 'init']), ...keys]);
+  const isWire = typeof options === 'object' && options !== null && 'value' in options;
+  const keys = isQueue ? ['push', 'data', 'pop'] : [isWire ? 'value' : 'next'];
+  checkKeys(`the state ${name}`, options, [
+    'width',
+    ...(isQueue ? ['depth'] : isWire ? [] : ['signed', 'init']),
+    ...keys,
+  ]);
   const { width, signed = false, init = 0, depth } = options as RegisterOptions & QueueOptions;
   const count = (what: string, value: number, most: number): void => {
     if (!Number.isInteger(value) || value < 1 || value > most)
@@ -117,7 +128,9 @@ export function declareState(
     keep(into, current.bits.name.slice(prefix.length + 2), current, next, init);
   };
 
-  const steps = [...state].map(([name, { width, signed, init, depth, rules }]) => {
+  const wiresFirst = [...state].sort(([, a], [, b]) => +b.rules.has('value') - +a.rules.has('value'));
+  const steps = wiresFirst.map(([name, { width, signed, init, depth, rules }]) => {
+    if (rules.has('value')) return (names: Names) => expose(name, rules.get('value')!.value(names, width));
     if (depth === undefined) {
       const current = register(name, width);
       expose(name, current, signed);

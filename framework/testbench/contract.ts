@@ -1,6 +1,7 @@
 import { checkKeys, Diagnostic, show } from '../../bridges/host/diagnostic.ts';
 import { CallSite, type Location } from '../../bridges/host/location.ts';
 import type { Scope } from '../kernel/scope.ts';
+import type { Signal } from '../kernel/signal.ts';
 import { parseRules, type ParsedRule, type Rule } from '../sv/rule.ts';
 import { CheckerModule, type CheckerOptions } from './checker-module.ts';
 import { parseState, type ParsedState, type StateOptions } from './contract-state.ts';
@@ -11,6 +12,8 @@ export interface RoleOptions {
   readonly drives: Readonly<Record<string, number>>;
   /** What this side promises. */
   readonly rules?: Readonly<Record<string, Rule>>;
+  /** What this side also keeps to when the test plays it. Nobody checks these, and a proof lists those that it uses. */
+  readonly limits?: Readonly<Record<string, Rule>>;
 }
 
 export interface ContractOptions<Role extends string> {
@@ -32,7 +35,11 @@ export interface ContractOptions<Role extends string> {
 export interface ParsedRole {
   readonly drives: ReadonlyMap<string, number>;
   readonly rules: ReadonlyMap<string, ParsedRule>;
+  readonly limits: ReadonlyMap<string, ParsedRule>;
 }
+
+/** Signals by the contract's names for them: a path from the scope, or the signal itself. */
+export type SignalMap = Readonly<Record<string, string | Signal>>;
 
 /** The rules of an interface. It belongs to no design, so one serves any number of places and runs. */
 export class Contract<Role extends string = string> {
@@ -53,12 +60,20 @@ export class Contract<Role extends string = string> {
   }
 
   /**
-   * Puts the contract on the signals of a scope whose names start with `prefix`.
+   * Puts the contract on the signals of a scope whose names start with `prefix`. A signal that a role drives may be
+   * in either letter case, and marked as in `valid_i` or `i_valid`. `map` names those that are spelt otherwise.
    * @example stream.at(tb.dut.u_fifo, 'in_')
    */
-  at(scope: Scope, prefix = ''): Port<Role> {
+  at(scope: Scope, prefix = '', options: { readonly map?: SignalMap } = {}): Port<Role> {
     if (typeof prefix !== 'string') throw new Diagnostic(`the prefix must be a string, not ${show(prefix)}`);
-    return new Port(this, scope, prefix, new CallSite().location);
+    checkKeys('at', options, ['map']);
+    const { map = {} } = options;
+    checkKeys(
+      'the map',
+      map,
+      [...this.roles.values()].flatMap(({ drives }) => [...drives.keys()]),
+    );
+    return new Port(this, scope, prefix, new CallSite().location, map);
   }
 }
 
@@ -70,9 +85,12 @@ export class Port<Role extends string = string> {
   readonly scope: Scope;
   /** @internal */
   readonly location: Location | undefined;
+  /** @internal */
+  readonly map: SignalMap;
 
   /** @internal */
-  constructor(contract: Contract<Role>, scope: Scope, prefix: string, location: Location | undefined) {
+  constructor(contract: Contract<Role>, scope: Scope, prefix: string, location: Location | undefined, map: SignalMap) {
+    this.map = map;
     this.contract = contract;
     this.prefix = prefix;
     this.scope = scope;
@@ -95,7 +113,7 @@ export function contract<Role extends string>(options: ContractOptions<Role>): C
   checkKeys('contract', options, ['roles', 'cover', 'state', 'checkers']);
   const drivers = new Map<string, string>();
   const roles = Object.entries<RoleOptions>(options.roles ?? {}).map(([name, role]): [string, ParsedRole] => {
-    checkKeys(`the role ${name}`, role, ['drives', 'rules']);
+    checkKeys(`the role ${name}`, role, ['drives', 'rules', 'limits']);
     const drives = new Map(Object.entries(role.drives ?? {}));
     for (const [signal, width] of drives) {
       if (!Number.isInteger(width) || width < 1)
@@ -103,7 +121,10 @@ export function contract<Role extends string>(options: ContractOptions<Role>): C
       if (drivers.has(signal)) throw new Diagnostic(`${signal} is driven by both ${drivers.get(signal)} and ${name}`);
       drivers.set(signal, name);
     }
-    return [name, { drives, rules: parseRules('rules', role.rules ?? {}) }];
+    return [
+      name,
+      { drives, rules: parseRules('rules', role.rules ?? {}), limits: parseRules('limits', role.limits ?? {}) },
+    ];
   });
   if (roles.length === 0) throw new Diagnostic('a contract needs one role or more');
   const [state, checkers] = [Object.entries(options.state ?? {}), Object.entries(options.checkers ?? {})];

@@ -1,5 +1,6 @@
 /** Which rules a run put to the test. */
 import { progress } from '../../bridges/host/progress.ts';
+import * as t from '../logic/operators.ts';
 import type { Monitor } from './monitor.ts';
 
 export interface RuleSummary {
@@ -18,7 +19,9 @@ export function summaryOf({ label: place, roles, runner }: Monitor): RuleSummary
   return roles
     .filter(({ name }) => !name.startsWith('#'))
     .flatMap(({ name: role, rules }) =>
-      rules.map((rule) => ({ place, name: rule.name, role, exercised: runner.exercised(rule) })),
+      rules
+        .filter(({ disabled }) => disabled !== t.TRUE)
+        .map((rule) => ({ place, name: rule.name, role, exercised: runner.exercised(rule) })),
     );
 }
 

@@ -129,10 +129,9 @@ export class RulesBench extends SimulationBench {
     if (!(port instanceof Port))
       throw new Diagnostic(`${caller} takes a contract at a place, as in stream.at(tb.dut, 'in_'), not ${show(port)}`);
     const session = this.clocked(caller);
-    const { contract, prefix } = port;
-    const binding = new Binding(session, session.handles.placeOf(port.scope), prefix);
+    const binding = Binding.ofPort(session, port);
     for (const [known, other] of this.#ports)
-      if (other.contract === contract && other.prefix === prefix && known.binding.scope === binding.scope) return known;
+      if (other.contract === port.contract && known.binding.isSame(binding)) return known;
 
     const monitor = monitorPort(session, binding, port);
     this.#ports.set(monitor, port);

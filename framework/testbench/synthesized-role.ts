@@ -12,18 +12,14 @@ import type { Port } from './contract.ts';
 import type { Session } from './session.ts';
 import { withoutX } from './stimulus.ts';
 
-export function synthesizedRole(
-  session: Session,
-  { contract, scope, prefix, location }: Port,
-  role: string,
-  name: string,
-): string {
+export function synthesizedRole(session: Session, port: Port, role: string, name: string): string {
+  const { contract, location } = port;
   const drives = contract.roles.get(role)?.drives;
   if (!drives)
     throw new Diagnostic(`the contract has no role '${role}'${didYouMean(String(role), contract.roles.keys())}`);
   if (typeof name !== 'string' || !/^[A-Za-z_][\w$]*$/.test(name))
     throw new Diagnostic(`the name of a module must be an identifier, not ${show(name)}`);
-  const binding = new Binding(session, session.handles.placeOf(scope), prefix);
+  const binding = Binding.ofPort(session, port);
   const inputs = [...drives].map(([signal, width]) => variableOf(binding.signal(signal, width, location)));
   const rules = binding.contractCompiler(contract).roles().get(role)!;
   const followed = rules.find(({ follower }) => follower);

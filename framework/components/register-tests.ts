@@ -52,14 +52,13 @@ export async function bashBits(registers: Chosen): Promise<void> {
     const { mirror } = register;
     const steady = fields.filter(({ volatile }) => !volatile);
     const start = mirror.neutral;
+    // Only the design sets a bit that a write or a read clears, so the back door stands in for it.
+    const clearable = steady.filter((field) => ['W1C', 'RC'].includes(field.access) && register.hasBackDoor(field));
     for (const field of steady) {
       for (let bit = 1n << field.low; (bit & field.mask) !== 0n; bit <<= 1n) {
-        // Only the design sets a bit that a write or a read clears, so the back door stands in for it.
-        if ((field.access === 'W1C' || field.access === 'RC') && register.hasBackDoor(field)) {
-          register.poke([field], field.mask);
-          await tb.settled();
-        }
         for (const value of [start ^ bit, start]) {
+          register.poke(clearable, -1n);
+          await tb.settled();
           await register.write(value);
           await check(register);
         }

@@ -323,3 +323,25 @@ describeWith(simulatorTools.icarus, 'port binding', () => {
     );
   });
 });
+
+describeWith(simulatorTools.icarus, 'an AXI-Lite slave that answers in the cycle of its request', () => {
+  const dut =
+    inline(`module eager (input clk, rst, arvalid, rready, input [7:0] araddr, output reg arready, rvalid, output reg [31:0] rdata);
+    wire takes = !rst && arvalid && !arready && !rvalid;
+    always @(posedge clk) begin
+      arready <= takes;
+      rvalid <= takes || !rst && rvalid && !rready;
+      if (takes) rdata <= araddr + 1;
+    end
+  endmodule`);
+  const read = (waive) =>
+    dut.run((tb) => {
+      const master = axiLite.master(tb, axiLite.at(tb.dut, '', { waive }), { stall: 0.5 });
+      return Promise.all([4, 8, 12, 16].map((address) => master.readWord(address)));
+    }, options);
+
+  it('breaks a rule of its own, and works once that is waived', async () => {
+    await failure(read([]), /broke rule slave\.rComesLater[^]*waive this rule/);
+    assert.deepEqual(await read(['slave.rComesLater']), [5, 9, 13, 17]);
+  });
+});

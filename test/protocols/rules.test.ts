@@ -82,7 +82,13 @@ const broken = {
     'master.dataKnown': "psel pwrite pstrb=1 pwdata='x",
     'slave.known': "psel, psel penable pready pslverr='x",
   },
-  axiLite: channels('', ''),
+  axiLite: {
+    ...channels('', ''),
+    'slave.bAnswersWrite': [`${AW}, ${B}`, `${W}, ${B}`],
+    'slave.rAnswersRead': `${AR}, ${R}, ${R}`,
+    'slave.bComesLater': [`${AW} ${W} ${B}`, `${AW}, ${W} ${B}`],
+    'slave.rComesLater': `${AR} ${R}`,
+  },
   axi4: {
     ...channels('wlast', 'rlast'),
     ...addresses('aw'),

@@ -1,6 +1,8 @@
 import { text, type Description, type Found } from '../port.ts';
 import { checkAxi, handshakes } from './signals.ts';
 
+const HINT = '/* AXI forbids an answer in the cycle of its request; to allow one, waive this rule */';
+
 export function describeLite(found: Found): Description {
   checkAxi(found);
   const { master, slave, cover } = handshakes(found);
@@ -20,8 +22,12 @@ export function describeLite(found: Found): Description {
       master,
       slave: {
         ...slave,
-        bAnswersWrite: writes && 'bvalid |-> addresses != 0 && words != 0',
-        rAnswersRead: reads && 'rvalid |-> reads != 0',
+        bAnswersWrite:
+          writes && 'bvalid |-> (addresses != 0 || awvalid && awready) && (words != 0 || wvalid && wready)',
+        bComesLater:
+          writes && `bvalid |-> ${HINT}\n!(addresses == 0 && awvalid && awready || words == 0 && wvalid && wready)`,
+        rAnswersRead: reads && 'rvalid |-> reads != 0 || arvalid && arready',
+        rComesLater: reads && `rvalid |-> ${HINT}\n!(reads == 0 && arvalid && arready)`,
         bExclusive: found.has('bresp') && 'bvalid |-> bresp != 1',
         rExclusive: found.has('rresp') && 'rvalid |-> rresp != 1',
       },

@@ -144,7 +144,7 @@ function columnsOf(found: Found, a: 'aw' | 'ar'): Record<string, Column> {
 }
 
 const overflow = (count: string, most: number): string =>
-  `${count} < ${most} /* if not, raise the port's option outstanding */`;
+  `/* to follow more bursts, raise the port's option outstanding */ ${count} < ${most}`;
 
 function reading(found: Found, lanes: number, most: number): Part {
   const { rules, cover } = addressRules(found, lanes, 'ar');

@@ -190,7 +190,11 @@ function findSignals(
   specs: readonly SignalSpec[],
   map: NonNullable<PortOptions['map']>,
 ): Found {
-  const names = new PortNames(nameOfScope(scope), Object.keys(scope), prefix);
+  const isPort = (name: string): boolean => {
+    const signal: unknown = scope[name];
+    return signal instanceof LiveSignal && signal.declaration.direction !== undefined;
+  };
+  const names = new PortNames(nameOfScope(scope), Object.keys(scope), prefix, undefined, isPort);
   const found = new Found(
     [...nameOfScope(scope).split('.').slice(1), prefix].filter(Boolean).join('.') || nameOfScope(scope),
     specs,

@@ -12,10 +12,13 @@ export interface Wanted {
 type Mark = 'i' | 'o' | undefined;
 const MOST_LISTED = 60;
 
+const styleOf = (name: string): string => `${/[a-z]/.test(name)} ${/^[io]_|_[io]$/i.test(name)}`;
+
 export class PortNames {
   private readonly byLowerCase = new Map<string, string[]>();
   /** The mark that one role's signals have been seen to carry, which tells `dat_i` from `dat_o`. */
   private anchor: { role: string; mark: Mark } | undefined;
+  private style: string | undefined;
 
   /** `label` names the scope. */
   constructor(
@@ -23,6 +26,7 @@ export class PortNames {
     private readonly names: readonly string[],
     private readonly prefix: string,
     private readonly at?: Location,
+    private readonly isPort: (name: string) => boolean = () => false,
   ) {
     for (const name of names)
       this.byLowerCase.set(name.toLowerCase(), [...(this.byLowerCase.get(name.toLowerCase()) ?? []), name]);
@@ -34,10 +38,16 @@ export class PortNames {
     if (mark) this.anchor ??= { role, mark };
   }
 
+  /** Where a module has a register `wready` behind its port `WREADY`, the port wins, or else the one spelt as the others. */
   candidates({ name: own, aliases = [], role }: Wanted): string[] {
     for (const name of [own, ...aliases]) {
-      if (this.names.includes(this.prefix + name)) return [this.prefix + name];
-      const found = this.spellings(name, role).flatMap((each) => this.byLowerCase.get(each.toLowerCase()) ?? []);
+      let found = this.spellings(name, role).flatMap((each) => this.byLowerCase.get(each.toLowerCase()) ?? []);
+      const preferences = [
+        this.isPort,
+        (each: string) => styleOf(each) === this.style,
+        (each: string) => each === this.prefix + name,
+      ];
+      for (const prefers of preferences) if (found.length > 1 && found.some(prefers)) found = found.filter(prefers);
       if (found.length > 0) return found;
     }
     return [];
@@ -51,6 +61,7 @@ export class PortNames {
       ]);
     if (found.length > 0 && found[0].toLowerCase() !== (this.prefix + wanted.name).toLowerCase())
       this.note(wanted, found[0]);
+    if (found.length > 0) this.style ??= styleOf(found[0]);
     return found[0];
   }
 

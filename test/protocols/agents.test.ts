@@ -300,6 +300,20 @@ describeWith(simulatorTools.icarus, 'port binding', () => {
       assert.deepEqual(await stream.source(tb, port).send({ len: 3, addr: 2n ** 39n }), { len: 3, addr: 2n ** 39n });
     }, options));
 
+  it('prefers a port to a register that is spelt like it', () =>
+    inline(`module inner (input clk, IN_VALID, output IN_READY, input [7:0] IN_DATA);
+      reg in_ready = 1; assign IN_READY = !in_ready; endmodule
+      module outer (input clk, IN_VALID, output IN_READY, input [7:0] IN_DATA);
+      wire in_valid = !IN_VALID, in_ready = !IN_READY; inner u (.*); endmodule`).run(async (tb) => {
+      const seen = [];
+      for (const scope of [tb.dut, tb.dut.u])
+        stream.monitor(tb, stream.at(scope, 'in_')).subscribe((each) => seen.push(each));
+      await tb.cycles(2);
+      tb.dut.IN_VALID.value = 1;
+      await tb.cycles(2);
+      assert.deepEqual(seen, []);
+    }, options));
+
   it('fails a read of X', () =>
     failure(
       dut.run((tb) => wishbone.master(tb, wishbone.at(tb.dut)).readWord(4), options),

@@ -40,7 +40,11 @@ export const hex = (value: number | bigint): string => `0x${value.toString(16)}`
 
 /** @internal A copy, so that the test may reuse its buffer. */
 export function checkedBytes(bytes: Bytes): Uint8Array {
-  if (bytes instanceof Uint8Array) return new Uint8Array(bytes);
+  if (bytes instanceof Uint8Array) {
+    const copy = new Uint8Array(bytes.length);
+    for (let i = 0; i < copy.length; i++) copy[i] = bytes[i];
+    return copy;
+  }
   if (!Array.isArray(bytes))
     throw new Diagnostic(`expected bytes, as a Uint8Array, a Buffer or an array, not ${show(bytes)}`);
   const bad = bytes.findIndex((byte) => (byte & 255) !== byte);

@@ -1,4 +1,6 @@
-import { Subject, type Observable } from 'rxjs';
+import type { Observable } from 'rxjs';
+// The whole of rxjs takes long to load, and every test would pay for that.
+import { Subject } from 'rxjs/internal/Subject';
 import { checkKeys, Diagnostic, show } from '../../bridges/host/diagnostic.ts';
 import type { Signal } from '../kernel/signal.ts';
 import { Runtime, type Host } from './runtime.ts';
@@ -14,7 +16,7 @@ export type Stamped<Transaction> = Transaction & {
 /** @internal Stamps transactions, and gives them to subscribers at once. */
 export class Emitter<Transaction extends object> {
   private readonly subject = new Subject<Stamped<Transaction>>();
-  readonly observable = this.subject.asObservable();
+  readonly observable: Observable<Stamped<Transaction>> = this.subject.asObservable();
 
   constructor(private readonly runtime: Runtime) {}
 

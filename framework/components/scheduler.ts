@@ -1,4 +1,5 @@
-import { Subscription, type SchedulerAction, type SchedulerLike } from 'rxjs';
+import type { SchedulerAction, SchedulerLike } from 'rxjs';
+import { Subscription } from 'rxjs/internal/Subscription';
 import { Diagnostic, show } from '../../bridges/host/diagnostic.ts';
 import { Owner, runAs } from '../kernel/owner.ts';
 import { Runtime, type Host } from './runtime.ts';

@@ -1,4 +1,5 @@
-import { isObservable, type Observable } from 'rxjs';
+import type { Observable } from 'rxjs';
+import { isObservable } from 'rxjs/internal/util/isObservable';
 import { checkKeys, Diagnostic, Failure, show } from '../../bridges/host/diagnostic.ts';
 import { CallSite, formatLocation } from '../../bridges/host/location.ts';
 import { aligned } from '../testbench/recent-samples.ts';

@@ -1,5 +1,6 @@
 /** Pulls items from sequences, and chooses among those that have one on offer. */
-import { isObservable, type Observable } from 'rxjs';
+import type { Observable } from 'rxjs';
+import { isObservable } from 'rxjs/internal/util/isObservable';
 import { checkKeys, Diagnostic, show } from '../../bridges/host/diagnostic.ts';
 import { CallSite } from '../../bridges/host/location.ts';
 import type { Stream } from '../random/stream.ts';
@@ -25,7 +26,19 @@ export interface SequenceOptions {
 export interface Job<Item, Response> {
   readonly item: Item;
   finish(response: Response): void;
-  fail(error: unknown): void;
+}
+
+/** An item of a sequence. Its response is dropped if the sequence has been stopped since. */
+class Offer<Item, Response> implements Job<Item, Response> {
+  constructor(
+    readonly item: Item,
+    private readonly onResponse: (response: Response) => void,
+    private readonly isOpen: () => boolean,
+  ) {}
+
+  finish(response: Response): void {
+    if (this.isOpen()) this.onResponse(response);
+  }
 }
 
 /** One sequence, with the items that it has on offer. */
@@ -93,7 +106,7 @@ export class Sequencer<Given, Item, Response> {
     };
     const pending = this.runtime.pending<Response>(`${this.name}.send(...)`, withdraw);
     const fail = (error: unknown): void => (withdraw(), pending.reject(error));
-    const job = { item, fail, finish: (response: Response) => (this.aborts.delete(fail), pending.resolve(response)) };
+    const job = { item, finish: (response: Response) => (this.aborts.delete(fail), pending.resolve(response)) };
     this.aborts.add(fail);
     this.offer(this.singles, job);
     return pending.promise;
@@ -181,9 +194,9 @@ export class Sequencer<Given, Item, Response> {
       onStop?.();
     };
     this.aborts.add(fail);
+    const isOpen = (): boolean => this.aborts.has(fail);
     const offerItem = (item: Item, then: (response: Response) => void): void => {
-      const finish = (response: Response): void => void (this.aborts.has(fail) && then(response));
-      if (this.aborts.has(fail)) this.offer(lane, { item, finish, fail });
+      if (this.aborts.has(fail)) this.offer(lane, new Offer(item, then, isOpen));
     };
     const offer = (given: Given, then: (response: Response) => void): void => {
       try {

@@ -148,7 +148,10 @@ class Frames implements Codec<Bytes | FrameToSend, Prepared, Frame> {
       if (pins.keep.bit(lane)) open.bytes[open.length++] = pins.strb.bit(lane) ? pins.data.byte(lane) : 0;
     if (pins.user.present) open.user.push(pins.user.value());
     if (pins.last.get() === 0) return undefined;
-    const frame: { -readonly [Field in keyof Frame]: Frame[Field] } = { data: open.bytes.slice(0, open.length) };
+    // For a short frame a loop is faster than slice.
+    const data = new Uint8Array(open.length);
+    for (let i = 0; i < data.length; i++) data[i] = open.bytes[i];
+    const frame: { -readonly [Field in keyof Frame]: Frame[Field] } = { data };
     if (pins.id.present) frame.id = id;
     if (pins.dest.present) frame.dest = dest;
     if (pins.user.present) frame.user = open.user.splice(0);

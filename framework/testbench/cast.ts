@@ -112,7 +112,7 @@ export class Cast {
     const { session } = this;
     const others = monitor.roles
       .filter(({ name, drives }) => name !== role.name && drives.size > 0)
-      .flatMap((other) => other.rules);
+      .flatMap((other) => other.rules.filter(({ disabled }) => disabled !== t.TRUE));
     const promises = [...others, ...session.assumed.filter((rule) => !rules.includes(rule))];
     const { rule, lookAhead, added = [] } = avoid ? avoidDeadEnds(monitor, { ...role, rules }, promises, avoid) : {};
     const player = new RolePlayer(session, monitor, { ...role, rules: rule ? [...rules, rule] : rules }, stimulus);

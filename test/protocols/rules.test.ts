@@ -172,3 +172,25 @@ for (const [name, cases] of Object.entries(broken)) {
       });
   });
 }
+
+describeWith(simulatorTools.icarus, 'what the contract of AXI4 cannot hold', () => {
+  const scripts = [`${AR}, ${AR}, ${AR}`, `${W} wstrb=1, ${W} wstrb=1 wlast, ${AW} awlen=1 awburst=1`];
+  const dut = actor(signals.axi4, scripts);
+  const act = (fault, options) =>
+    dut.run(
+      async (tb) => {
+        tb.dut.fault.value = fault;
+        seamark.axi4.monitor(tb, seamark.axi4.at(tb.dut, '', options));
+        await tb.cycles(5);
+      },
+      { simulator: 'icarus' },
+    );
+
+  it('fails on more open bursts than it follows, and says what to raise', async () => {
+    await failure(act(1, { outstanding: 2 }), /raise the port's option outstanding/);
+    await act(1, { outstanding: 3 });
+  });
+
+  it('leaves the strobes of later early beats to the monitor', () =>
+    failure(act(2, { outstanding: 2 }), /master\.wEarlyStrobes\n +beat 2 of the write at 0x0 strobes lane 0/));
+});

@@ -63,7 +63,9 @@ export function findDeadEnd(contract: Contract, role: string, options: DeadEndOp
   });
   const roles = compiler.roles();
   const own = roles.get(role)!;
-  const promises = [...roles].flatMap(([name, rules]) => (name === role || name.startsWith('#') ? [] : rules));
+  const promises = [...roles]
+    .flatMap(([name, rules]) => (name === role || name.startsWith('#') ? [] : rules))
+    .filter(({ disabled }) => disabled !== t.TRUE);
   const inputs = [...drives.keys()].map((name) => signals.get(name)!);
 
   let run: Map<Term, bigint>[] | string;

@@ -1,9 +1,8 @@
 /** Gives the difference of two counters, such as a queue's fill, a register of its own, so that it can be a lighthouse. */
-import { coneOf, type System } from '../formal/from-system.ts';
+import { coneOf, mapSystem, type System } from '../formal/from-system.ts';
 import * as t from '../logic/operators.ts';
 import type { Register } from '../logic/system.ts';
 import { support, type Term } from '../logic/term.ts';
-import { mapSystem } from './problem.ts';
 
 export interface Difference extends Register {
   /** What it always equals, once it starts so. */

@@ -1,24 +1,20 @@
 /** Plans from the present state: only the steered inputs move, the others hold, and every X is 0. */
 import { induction } from '../formal/engines/induction.ts';
-import { coneOf, toCircuit, type Circuit, type System } from '../formal/from-system.ts';
+import { coneOf, mapSystem, oversized, toCircuit, type Circuit, type System } from '../formal/from-system.ts';
 import type { Budget, Model } from '../formal/model.ts';
 import { stuckLatches } from '../formal/passes/stuck-latches.ts';
 import { Unrolling } from '../formal/unrolling.ts';
+import { abstracted } from '../formal/words/slots.ts';
 import { constantBits } from '../logic/blast.ts';
 import { evaluate } from '../logic/evaluate.ts';
 import * as t from '../logic/operators.ts';
 import type { Term } from '../logic/term.ts';
 import type { SynchronousDesign } from '../netlist/synchronous.ts';
 import { isDifference, withDifferences } from './differences.ts';
+import { isLarge, keeper, type Present } from './large-memories.ts';
 import { PlanRun } from './plan-run.ts';
-import { joined, mapSystem, missingSignal, oversized, wiredTo, type Rules } from './problem.ts';
+import { joined, missingSignal, wiredTo, type Rules } from './problem.ts';
 import { planOf, surveyOfWords, type Survey, type WordPlan as Plan } from './search/survey.ts';
-
-export interface Present {
-  /** Of the design, or of a rule's machine. */
-  register(current: Term): bigint;
-  word(memory: string, index: number): bigint;
-}
 
 export type { Plan };
 
@@ -34,6 +30,7 @@ export class Navigator {
   private readonly tied: (term: Term) => Term;
   private readonly system: System;
   private readonly assumptions: Term[];
+  private readonly keep: ReturnType<typeof keeper>;
 
   constructor(
     private readonly design: SynchronousDesign,
@@ -52,6 +49,7 @@ export class Navigator {
     this.tied = (term) => tie(this.wire(term));
     this.system = mapSystem(this.whole, tie);
     this.assumptions = rules.assumptions.map(({ holds }) => this.tied(holds));
+    this.keep = keeper(this.system, present);
   }
 
   /** Why no plan can be made for this target, if none can. */
@@ -61,7 +59,7 @@ export class Navigator {
     return (
       missingSignal(this.design, this.rules, [hit]) ??
       (opaque && `the netlist cannot model it: ${opaque[1]}`) ??
-      oversized(coneOf(this.system, [this.tied(hit), ...this.assumptions]))
+      oversized(coneOf(this.system, [this.tied(hit), ...this.assumptions]).memories.filter((each) => !isLarge(each)))
     );
   }
 
@@ -72,9 +70,9 @@ export class Navigator {
   }
 
   survey(targets: readonly WordTarget[]): Survey<Plan> {
-    const roots = [...targets.map(({ hit }) => hit), ...this.waypoints].map(this.tied);
-    const { system, use } = withDifferences(this.system, [...roots, ...this.assumptions]);
-    const circuit = toCircuit(system, this.assumptions.map(use), roots.map(use));
+    const cut = this.cutDown([...targets.map(({ hit }) => hit), ...this.waypoints].map(this.tied));
+    const { system, use } = withDifferences(cut.system, [...cut.roots, ...cut.assumptions]);
+    const circuit = toCircuit(system, cut.assumptions.map(use), cut.roots.map(use));
     const { length } = targets;
     const model = { ...circuit.model, targets: circuit.model.targets.slice(0, length) };
     return surveyOfWords(
@@ -87,7 +85,11 @@ export class Navigator {
   /** Whether induction shows that no plan exists. That says nothing of other states, or of other inputs. */
   isOutOfReach(hit: Term, budget: Budget): boolean {
     return [[], this.assumptions].some((assumptions) => {
-      const model = this.fromHere(toCircuit(this.system, assumptions, [this.tied(hit)]));
+      const goal = { system: this.system, assumptions, target: this.tied(hit) };
+      const large = new Set(this.system.memories.filter(isLarge).map(({ name }) => name));
+      // A large memory may give any word here.
+      const { coarse } = abstracted(goal, large, []);
+      const model = this.fromHere(toCircuit(coarse.system, coarse.assumptions, [coarse.target]));
       const cut = stuckLatches(model).model;
       return cut.aig.size < LARGEST_FOR_INDUCTION && induction(cut, budget).verdict === 'unreachable';
     });
@@ -95,7 +97,8 @@ export class Navigator {
 
   /** Any legal inputs for some cycles, after which the rules can still be kept for a while. */
   drift(cycles: number, deadline: number): Plan | undefined {
-    const circuit = toCircuit(this.system, this.assumptions, []);
+    const { system, assumptions } = this.cutDown([]);
+    const circuit = toCircuit(system, assumptions, []);
     const state = this.stateOf(circuit);
     const unrolling = new Unrolling(circuit.model, (latch) => state[latch]);
     try {
@@ -113,6 +116,13 @@ export class Navigator {
     return run;
   }
 
+  /** The system under the roots and the assumptions, with only a few words of each large memory. */
+  private cutDown(wanted: readonly Term[]): { system: System; roots: readonly Term[]; assumptions: readonly Term[] } {
+    const { system, roots, isTracked } = this.keep([...wanted, ...this.assumptions]);
+    const assumptions = [...roots.slice(wanted.length), ...(isTracked === t.TRUE ? [] : [isTracked])];
+    return { system, roots: roots.slice(0, wanted.length), assumptions };
+  }
+
   private fromHere(circuit: Circuit): Model {
     const state = this.stateOf(circuit);
     return {
@@ -122,17 +132,20 @@ export class Navigator {
   }
 
   private stateOf({ cone }: Circuit): Uint8Array {
+    const { registers, memories } = this.system;
+    // What `cutDown` adds starts at 0.
+    const own = new Set([...registers.map(({ current }) => current), ...memories.map(({ name }) => name)]);
     return Uint8Array.from([
       ...cone.registers.flatMap((register) =>
         constantBits(
           evaluate(isDifference(register) ? register.equals : register.current, (current) =>
-            this.present.register(current),
+            own.has(current) ? this.present.register(current) : 0n,
           ),
           register.current.width,
         ),
       ),
       ...cone.memories.flatMap(({ name, size, width }) =>
-        Array.from({ length: size }, (_, index) => constantBits(this.present.word(name, index), width)).flat(),
+        Array.from({ length: size }, (_, index) => constantBits(own.has(name) ? this.present.word(name, index) : 0n, width)).flat(),
       ),
     ]);
   }

@@ -1,5 +1,5 @@
 /** What the director is asked: a design, the rules that bound its inputs, and targets. */
-import type { System } from '../formal/from-system.ts';
+import { mapSystem, type System } from '../formal/from-system.ts';
 import * as t from '../logic/operators.ts';
 import { signalOf } from '../logic/signal-variables.ts';
 import { support, type Term } from '../logic/term.ts';
@@ -25,9 +25,6 @@ export interface Rules {
   readonly atPowerUp?: Term;
 }
 
-/** The most memory bits that a target may depend on. */
-const MOST_MEMORY_BITS = 1 << 18;
-
 /** A function that puts the netlist's own terms in place of signals. */
 export function wiredTo(design: SynchronousDesign): (term: Term) => Term {
   return t.rewriter((term) => {
@@ -44,28 +41,6 @@ export function missingSignal(design: SynchronousDesign, rules: Rules, terms: re
     (term) => !own.has(term) && design.signals.get(signalOf(term).path)?.width !== term.width,
   );
   return missing && `the netlist has no ${missing.width}-bit signal ${missing.name}`;
-}
-
-/** Why the cone is too large to turn into gates, if it is. */
-export function oversized({ memories }: System): string | undefined {
-  const bits = memories.reduce((sum, { size, width }) => sum + size * width, 0);
-  if (bits <= MOST_MEMORY_BITS) return undefined;
-  return `it depends on ${bits} bits of memory (${memories.map(({ name }) => name).join(', ')}), and the limit is ${MOST_MEMORY_BITS}`;
-}
-
-/** The same system with `rewrite` applied to each of its terms. */
-export function mapSystem({ registers, memories }: System, rewrite: (term: Term) => Term): System {
-  return {
-    registers: registers.map((register) => ({ ...register, next: rewrite(register.next) })),
-    memories: memories.map((memory) => ({
-      ...memory,
-      writes: memory.writes.map(({ index, data, mask }) => ({
-        index: rewrite(index),
-        data: rewrite(data),
-        mask: rewrite(mask),
-      })),
-    })),
-  };
 }
 
 /** The design and the rules' machines as one system. */

@@ -10,7 +10,19 @@ export type Proof<Plan> =
 
 export interface Question<Plan> {
   readonly model: Model;
-  conclude(outcome: Outcome, deadline: number): Proof<Plan>;
+  /** Another model of the same target, which takes turns with this one. */
+  readonly rival?: Question<Plan> | undefined;
+  /** A model that is too coarse gives way to a finer one, or to the reason why there is none. */
+  conclude(outcome: Outcome, deadline: number): Proof<Plan> | Question<Plan> | string;
+}
+
+interface Attempt<Target, Plan> {
+  readonly target: Target;
+  question: Question<Plan>;
+  /** The second core knows the question by this. */
+  id: number;
+  /** The next level to try. */
+  level: number;
 }
 
 export type Answer<Plan> = Proof<Plan> & { readonly engine: string };
@@ -22,7 +34,8 @@ export class ProofQueue<Target, Plan> {
   readonly answers = new Map<Target, Answer<Plan>>();
   /** Settles when every target is answered, or the time is up. */
   finished: Promise<void> = Promise.resolve();
-  private readonly questions = new Map<Target, Question<Plan> & { readonly id: number }>();
+  private attempts: Attempt<Target, Plan>[] = [];
+  private ids = 0;
   private readonly core = new SecondCore();
   private current: Target | undefined;
   private running = false;
@@ -41,9 +54,12 @@ export class ProofQueue<Target, Plan> {
     const question = this.ask(target);
     if (typeof question === 'string')
       return void this.answers.set(target, { verdict: 'unknown', reason: question, engine: '' });
-    this.questions.set(target, { ...question, id: this.answers.size });
     this.answers.set(target, { verdict: 'unknown', reason: 'no proof engine has finished', engine: '' });
-    if (triesHere) this.note(target, question, new Portfolio(question.model, this.choice).advance(0, this.deadline));
+    const attempts = [question, question.rival ?? []]
+      .flat()
+      .map((each) => ({ target, question: each, id: this.ids++, level: 1 }));
+    this.attempts.push(...attempts);
+    if (triesHere) this.note(attempts[0], new Portfolio(question.model, this.choice).advance(0, this.deadline));
   }
 
   /** Starts the longer attempts, unless they have been started. */
@@ -57,38 +73,50 @@ export class ProofQueue<Target, Plan> {
 
   /** The target has been hit, and needs no proof any more. */
   drop(target: Target): void {
-    if (this.questions.delete(target) && this.current === target) this.core.stop();
+    const wasAsked = this.attempts.some((attempt) => attempt.target === target);
+    this.attempts = this.attempts.filter((attempt) => attempt.target !== target);
+    if (wasAsked && this.current === target) this.core.stop();
   }
 
   close(): void {
-    this.questions.clear();
+    this.attempts = [];
     this.core.stop();
   }
 
   private async work(): Promise<void> {
     const { choice, deadline } = this;
     try {
-      for (let level = 1; level <= HIGHEST_LEVEL; level++) {
-        for (const [target, question] of this.questions) {
-          if (performance.now() > deadline) return;
-          this.current = target;
-          const outcome = await this.core.prove(question.model, deadline, {
-            id: question.id,
-            choice,
-            level,
-            cleared: this.cleared(target),
-          });
-          if (this.questions.has(target)) this.note(target, question, outcome);
-        }
+      while (this.attempts.length > 0 && performance.now() <= deadline) {
+        const attempt = this.attempts.reduce((a, b) => (b.level < a.level ? b : a));
+        const { target, question, id, level } = attempt;
+        if (level > HIGHEST_LEVEL) return;
+        attempt.level++;
+        this.current = target;
+        const outcome = await this.core.prove(question.model, deadline, {
+          id,
+          choice,
+          level,
+          cleared: this.cleared(target),
+        });
+        if (this.attempts.includes(attempt)) this.note(attempt, outcome);
       }
     } finally {
       this.core.stop();
     }
   }
 
-  private note(target: Target, question: Question<Plan>, outcome: Attributed): void {
-    const proof = question.conclude(outcome, this.deadline);
-    this.answers.set(target, { ...proof, engine: outcome.engine });
-    if (proof.verdict !== 'unknown') this.questions.delete(target);
+  private note(attempt: Attempt<Target, Plan>, outcome: Attributed): void {
+    const { target, question } = attempt;
+    const result = question.conclude(outcome, this.deadline);
+    if (typeof result === 'string') {
+      this.attempts = this.attempts.filter((other) => other !== attempt);
+      if (!this.attempts.some((other) => other.target === target))
+        this.answers.set(target, { verdict: 'unknown', reason: result, engine: '' });
+    } else if ('model' in result) {
+      Object.assign(attempt, { question: result, id: this.ids++, level: 1 });
+    } else {
+      this.answers.set(target, { ...result, engine: outcome.engine });
+      if (result.verdict !== 'unknown') this.attempts = this.attempts.filter((other) => other.target !== target);
+    }
   }
 }

@@ -5,18 +5,25 @@
  */
 import { Failure } from '../../bridges/host/diagnostic.ts';
 import { bmc } from '../formal/engines/bmc.ts';
-import { coneOf, toCircuit, type System } from '../formal/from-system.ts';
+import { coneOf, oversized, toCircuit, type Circuit, type System } from '../formal/from-system.ts';
+import { bitsIn } from '../formal/words/ports.ts';
+import { MemoryAbstraction } from '../formal/words/refinement.ts';
 import * as t from '../logic/operators.ts';
 import { support, type Term } from '../logic/term.ts';
 import type { SynchronousDesign } from '../netlist/synchronous.ts';
 import { clausesOf, dependence } from '../random/partition.ts';
 import { hintsOf } from './hints.ts';
-import { joined, missingSignal, oversized, wiredTo, type Rules } from './problem.ts';
+import { keeper, powerUpOf } from './large-memories.ts';
+import { joined, missingSignal, wiredTo, type Rules } from './problem.ts';
 import type { Proof, Question } from './proof-queue.ts';
 import { planOf, type WordPlan } from './search/survey.ts';
 
 /** Assumptions must allow a run this long after reset, or a proof under them would mean nothing. */
 const SHORTEST_RUN = 24;
+/** A memory of fewer words is not abstracted. */
+const LEAST_WORDS = 8;
+/** Memories of so few bits in all are tried whole too. */
+const SMALL_BITS = 2048;
 const CLOCKS = 'the periods and phases of the clocks';
 
 export class Prover {
@@ -64,32 +71,45 @@ export class Prover {
   question(hit: Term): Question<WordPlan> | string {
     const target = t.and(this.wire(hit), t.not(this.booting));
     const relevant = this.relevantTo(target);
-    const holds = relevant.map((assumption) => assumption.holds);
-    const obstacle =
-      missingSignal(this.design, this.rules, [hit]) ?? oversized(coneOf(this.system, [target, ...holds]));
-    if (obstacle) return obstacle;
+    const goal = { system: this.system, assumptions: relevant.map(({ holds }) => holds), target };
+    const missing = missingSignal(this.design, this.rules, [hit]);
+    if (missing) return missing;
 
-    const circuit = toCircuit(this.system, holds, [target]);
-    return {
-      model: { ...circuit.model, hints: hintsOf(circuit, circuit.bitsOf(this.booting)[0]) },
-      conclude: (outcome, deadline): Proof<WordPlan> => {
-        if (outcome.verdict === 'reached') return { verdict: 'possible', plan: planOf(circuit, outcome.trace.inputs) };
+    const { memories, terms } = coneOf(this.system, [target, ...goal.assumptions]);
+    const ask = (circuit: Circuit, abstraction?: MemoryAbstraction, hasRival = false): Question<WordPlan> => ({
+      model: { ...(abstraction?.model() ?? circuit.model), hints: hintsOf(circuit, circuit.bitsOf(this.booting)[0]) },
+      conclude: (outcome, deadline) => {
         if (outcome.verdict === 'unknown') return outcome;
-        const assumptions = [...new Set(outcome.used.flatMap((index) => relevant[index].name ?? []))];
-        const runs = assumptions.length === 0 || this.allowsARun(SHORTEST_RUN, deadline);
-        if (runs === false && this.mustRunOn) throw this.noRun(SHORTEST_RUN);
-        if (runs === false)
-          return {
-            verdict: 'unknown',
-            reason: `the assumptions allow no run of ${SHORTEST_RUN} cycles, so a proof from them means little`,
-          };
-        if (!runs) return { verdict: 'unknown', reason: 'the solver could not show that the rules allow any run' };
-        return {
-          verdict: 'unreachable',
-          assumptions: circuit.cone.terms.has(this.design.timekeeper!) ? [...assumptions, CLOCKS] : assumptions,
-        };
+        if (outcome.verdict === 'unreachable') {
+          const names = outcome.used.flatMap((index) => relevant[index].name ?? []);
+          return this.underAssumptions([...new Set(names)], terms.has(this.design.timekeeper!), deadline);
+        }
+        const judged = abstraction?.judge(outcome.trace) ?? outcome.trace;
+        if (typeof judged === 'string') return judged;
+        if (!(judged instanceof MemoryAbstraction)) return { verdict: 'possible', plan: planOf(circuit, judged.inputs) };
+        return hasRival && judged.isWhole ? 'the memories are needed whole' : ask(judged.circuit, judged, hasRival);
       },
-    };
+    });
+    const deep = memories.filter(({ size }) => size >= LEAST_WORDS);
+    const obstacle = oversized(memories.filter((memory) => !deep.includes(memory)));
+    if (obstacle) return obstacle;
+    const isSmall = deep.reduce((sum, memory) => sum + bitsIn(memory), 0) <= SMALL_BITS;
+    const abstraction = deep.length > 0 ? new MemoryAbstraction(goal, new Set(deep.map(({ name }) => name))) : undefined;
+    const rival = abstraction && ask(abstraction.circuit, abstraction, isSmall);
+    return isSmall ? { ...ask(toCircuit(this.system, goal.assumptions, [target])), rival } : rival!;
+  }
+
+  /** A proof that used the named assumptions stands only if the rules allow a run. */
+  private underAssumptions(assumptions: string[], usesClocks: boolean, deadline: number): Proof<WordPlan> {
+    const runs = assumptions.length === 0 || this.allowsARun(SHORTEST_RUN, deadline);
+    if (runs === false && this.mustRunOn) throw this.noRun(SHORTEST_RUN);
+    if (runs === false)
+      return {
+        verdict: 'unknown',
+        reason: `the assumptions allow no run of ${SHORTEST_RUN} cycles, so a proof from them means little`,
+      };
+    if (!runs) return { verdict: 'unknown', reason: 'the solver could not show that the rules allow any run' };
+    return { verdict: 'unreachable', assumptions: usesClocks ? [...assumptions, CLOCKS] : assumptions };
   }
 
   /** Leaving an assumption out is always sound, and a path without its state repeats sooner. */
@@ -126,13 +146,13 @@ export class Prover {
       { current: count, next: t.add(count, t.constant(1, 32)), init: 0n, initMask: -1n },
     ];
     const running = t.implies(this.wire(this.rules.inReset), this.booting);
-    const { model } = toCircuit(
-      { ...this.system, registers },
-      [...holds, running],
-      [t.eq(count, t.constant(length - 1, 32))],
-    );
+    const whole = { ...this.system, registers };
+    const end = t.eq(count, t.constant(length - 1, 32));
+    const { system, roots, isTracked } = keeper(whole, powerUpOf(whole))([end, ...holds, running]);
+    const { model } = toCircuit(system, [...roots.slice(1), isTracked], [end]);
     const outcome = bmc(model, { depth: length, conflicts: 100_000, deadline });
-    if (outcome.verdict === 'unknown') return outcome.cleared < length ? undefined : false;
+    // With a large memory cut down, a run may exist that the model lacks.
+    if (outcome.verdict === 'unknown') return outcome.cleared < length || system !== whole ? undefined : false;
     this.longestRun = cycles;
     return true;
   }

@@ -26,6 +26,9 @@ export interface Cone extends System {
   readonly terms: ReadonlyMap<Term, number>;
 }
 
+/** The most bits of memory that are turned into gates. */
+const MOST_MEMORY_BITS = 1 << 18;
+
 /** What the roots depend on over any number of cycles, the nearest first. */
 export function coneOf(system: System, roots: readonly Term[]): Cone {
   const registerOf = new Map(system.registers.map((register) => [register.current, register]));
@@ -52,6 +55,28 @@ export function coneOf(system: System, roots: readonly Term[]): Cone {
     layer = next;
   }
   return cone;
+}
+
+/** Why the memories are too large to turn into gates, if they are. */
+export function oversized(memories: readonly Memory[]): string | undefined {
+  const bits = memories.reduce((sum, { size, width }) => sum + size * width, 0);
+  if (bits <= MOST_MEMORY_BITS) return undefined;
+  return `it depends on ${bits} bits of memory (${memories.map(({ name }) => name).join(', ')}), and the limit is ${MOST_MEMORY_BITS}`;
+}
+
+/** The same system with `rewrite` applied to each of its terms. */
+export function mapSystem({ registers, memories }: System, rewrite: (term: Term) => Term): System {
+  return {
+    registers: registers.map((register) => ({ ...register, next: rewrite(register.next) })),
+    memories: memories.map((memory) => ({
+      ...memory,
+      writes: memory.writes.map(({ index, data, mask }) => ({
+        index: rewrite(index),
+        data: rewrite(data),
+        mask: rewrite(mask),
+      })),
+    })),
+  };
 }
 
 export function toCircuit(system: System, assumptions: readonly Term[], targets: readonly Term[]): Circuit {

@@ -19,6 +19,8 @@ export interface Model {
   readonly targets: readonly Literal[];
   /** Conditions on the state that may be invariants. Nothing relies on one until it is proved. */
   readonly hints?: readonly Literal[] | undefined;
+  /** Vocabularies of conditions on the state, from which to make an invariant. No pass keeps them. */
+  readonly predicates?: readonly (readonly Literal[])[];
 }
 
 /** A value for each latch at the start, and for each input in each cycle. The target holds in the last cycle. */

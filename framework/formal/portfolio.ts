@@ -1,5 +1,6 @@
 /** The proof engines in turn, on ever more reduced models and under limits that grow with `level`. */
 import { engines, type ProofEngine } from './engines/index.ts';
+import { proveOverPredicates } from './engines/predicates.ts';
 import type { Budget, Model, Outcome, Pass, Reduction } from './model.ts';
 import { coneOfInfluence } from './passes/cone-of-influence.ts';
 import { passes, type PassName } from './passes/index.ts';
@@ -24,6 +25,9 @@ type Step = { readonly share: number } & (
 
 /** A share of 1 is this long at level 1, and three times as long at each level after it. */
 const SLICE_MILLISECONDS = 150;
+
+/** Of the search for an invariant over a model's predicates, which comes before the schedule. */
+const PREDICATES_SHARE = 30;
 
 /** Chosen by `bench/proofs`. An engine that is not here won nowhere. */
 function schedule(level: number, speculation: Pass): Step[] {
@@ -54,11 +58,14 @@ export class Portfolio {
   /** The size of the model when the search for invariants last ran to its end. */
   private searched = 0;
   private cleared = 0;
+  /** The original's vocabularies that may yet give an invariant. */
+  private readonly vocabularies: Set<readonly number[]>;
 
   constructor(
     private readonly original: Model,
     private readonly choice: Choice,
   ) {
+    this.vocabularies = new Set(choice.engines ? [] : original.predicates);
     const constant = stuckLatches(original);
     this.reduction = followedBy(constant, coneOfInfluence(constant.model));
   }
@@ -67,13 +74,21 @@ export class Portfolio {
   advance(level: number, deadline: number, cleared = 0): Attributed {
     this.cleared = Math.max(this.cleared, cleared);
     let last: Attributed = { verdict: 'unknown', reason: 'no proof engine has run', cleared, engine: 'induction' };
+    const budgetOf = (share: number): Budget => ({
+      depth: 12 * 2 ** level,
+      conflicts: 2000 * 4 ** level,
+      deadline: Math.min(deadline, performance.now() + (share * SLICE_MILLISECONDS * 3 ** level) / 3),
+      cleared: this.cleared,
+    });
+    for (const predicates of level > 0 ? this.vocabularies : []) {
+      const budget = { ...budgetOf(PREDICATES_SHARE / this.vocabularies.size), conflicts: 1e9 };
+      const finding = proveOverPredicates(this.original, predicates, budget);
+      if (finding === 'coarse') this.vocabularies.delete(predicates);
+      if (finding === 'proved')
+        return { verdict: 'unreachable', used: [...this.original.assumptions.keys()], engine: 'predicates' };
+    }
     for (const step of this.stepsAt(level)) {
-      const budget: Budget = {
-        depth: 12 * 2 ** level,
-        conflicts: 2000 * 4 ** level,
-        deadline: Math.min(deadline, performance.now() + (step.share * SLICE_MILLISECONDS * 3 ** level) / 3),
-        cleared: this.cleared,
-      };
+      const budget = budgetOf(step.share);
       const outcome = 'pass' in step ? this.reduce(step, budget) : this.decide(step.engine, budget);
       if (outcome && outcome.verdict !== 'unknown') return outcome;
       if (outcome && (outcome.engine === 'induction' || this.choice.engines)) last = outcome;

@@ -3,13 +3,13 @@ import { checkKeys, Diagnostic, didYouMean, Failure, show } from '../../bridges/
 import { CallSite } from '../../bridges/host/location.ts';
 import { loadSat } from '../../bridges/sat/solver.ts';
 import type { SourceOptions } from '../../bridges/sources.ts';
-import { joined, mapSystem, oversized, wiredTo } from '../director/problem.ts';
+import { joined, wiredTo } from '../director/problem.ts';
 import { planOf } from '../director/search/survey.ts';
 import { checkCtl, ctlEngines, type CtlQuestion } from '../formal/ctl/check.ts';
 import { isUniversal, parseCtl, type Ctl } from '../formal/ctl/formula.ts';
 import { readNetlistFile } from '../formal/files/netlist-file.ts';
 import { aigerWitness } from '../formal/files/write-aiger.ts';
-import { coneOf, toCircuit } from '../formal/from-system.ts';
+import { coneOf, mapSystem, oversized, toCircuit } from '../formal/from-system.ts';
 import type { Model, Trace } from '../formal/model.ts';
 import { withoutDeadLogic } from '../formal/passes/cone-of-influence.ts';
 import * as t from '../logic/operators.ts';
@@ -76,7 +76,7 @@ export async function ctlOfDesign(
     problem.rules.assumptions.map(({ holds }) => holds),
   ].map((terms) => terms.map((term) => scheduled(wired(term))));
   const cone = coneOf(system, [...atoms, ...assumptions]);
-  const obstacle = [...design.opaque].find(([variable]) => cone.terms.has(variable))?.[1] ?? oversized(cone);
+  const obstacle = [...design.opaque].find(([variable]) => cone.terms.has(variable))?.[1] ?? oversized(cone.memories);
   if (obstacle) return { verdict: 'unknown', reason: `the netlist cannot model it: ${obstacle}` };
 
   const circuit = toCircuit(system, assumptions, [

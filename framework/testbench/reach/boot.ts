@@ -1,6 +1,6 @@
-import { Navigator, type Plan, type Present } from '../../director/navigator.ts';
+import { powerUpOf } from '../../director/large-memories.ts';
+import { Navigator, type Plan } from '../../director/navigator.ts';
 import * as t from '../../logic/operators.ts';
-import { initialWord } from '../../logic/system.ts';
 import type { SynchronousDesign } from '../../netlist/synchronous.ts';
 import type { ReachProblem } from './problem.ts';
 
@@ -10,12 +10,7 @@ export function boot(
   { rules, resets, age, waypoints }: ReachProblem,
   deadline: number,
 ): { opening: Plan; navigator: Navigator } {
-  const initial = new Map([...design.registers, ...rules.registers].map(({ current, init }) => [current, init]));
-  const memories = new Map(design.memories.map((memory) => [memory.name, memory]));
-  const powerUp: Present = {
-    register: (current) => initial.get(current)!,
-    word: (name, index) => initialWord(memories.get(name)!, index).init,
-  };
+  const powerUp = powerUpOf({ ...design, registers: [...design.registers, ...rules.registers] });
   const navigator = new Navigator(design, rules, resets, powerUp, waypoints);
   const opening = resets.size > 0 && navigator.drift(rules.resetCycles, deadline);
   if (!opening) return { opening: [], navigator };

@@ -13,7 +13,7 @@ export interface Present {
   word(memory: string, index: number): bigint;
 }
 
-const LARGE = { bits: 1 << 14, words: 32 };
+const LARGE = { bits: 1 << 12, words: 64 };
 /** The most bits of varied contents that the search is told: of what has been written, and of a program or a table. */
 const MOST_KNOWN = { written: 1 << 13, image: 1 << 18 };
 /** Of contents that vary more, it is told so many words at the start, and from each address that is being read. */

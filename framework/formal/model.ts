@@ -9,6 +9,13 @@ export interface Latch {
   readonly init: 0 | 1 | undefined;
 }
 
+/** A condition on the state. */
+export interface Predicate {
+  readonly now: Literal;
+  /** Its value in the next cycle, over the state and the inputs of this one. */
+  readonly next: Literal;
+}
+
 /** Every leaf of `aig` that matters is an input or a latch. */
 export interface Model {
   readonly aig: Aig;
@@ -20,7 +27,7 @@ export interface Model {
   /** Conditions on the state that may be invariants. Nothing relies on one until it is proved. */
   readonly hints?: readonly Literal[] | undefined;
   /** Vocabularies of conditions on the state, from which to make an invariant. No pass keeps them. */
-  readonly predicates?: readonly (readonly Literal[])[];
+  readonly predicates?: readonly (readonly Predicate[])[];
 }
 
 /** A value for each latch at the start, and for each input in each cycle. The target holds in the last cycle. */

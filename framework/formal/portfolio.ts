@@ -1,7 +1,7 @@
 /** The proof engines in turn, on ever more reduced models and under limits that grow with `level`. */
 import { engines, type ProofEngine } from './engines/index.ts';
 import { proveOverPredicates } from './engines/predicates.ts';
-import type { Budget, Model, Outcome, Pass, Reduction } from './model.ts';
+import type { Budget, Model, Outcome, Pass, Predicate, Reduction } from './model.ts';
 import { coneOfInfluence } from './passes/cone-of-influence.ts';
 import { passes, type PassName } from './passes/index.ts';
 import { invariants } from './passes/invariants.ts';
@@ -59,7 +59,7 @@ export class Portfolio {
   private searched = 0;
   private cleared = 0;
   /** The original's vocabularies that may yet give an invariant. */
-  private readonly vocabularies: Set<readonly number[]>;
+  private readonly vocabularies: Set<readonly Predicate[]>;
 
   constructor(
     private readonly original: Model,
@@ -81,7 +81,7 @@ export class Portfolio {
       cleared: this.cleared,
     });
     for (const predicates of level > 0 ? this.vocabularies : []) {
-      const budget = { ...budgetOf(PREDICATES_SHARE / this.vocabularies.size), conflicts: 1e9 };
+      const budget = budgetOf(PREDICATES_SHARE / this.vocabularies.size);
       const finding = proveOverPredicates(this.original, predicates, budget);
       if (finding === 'coarse') this.vocabularies.delete(predicates);
       if (finding === 'proved')

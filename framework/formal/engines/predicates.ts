@@ -5,7 +5,7 @@
  */
 import { Words, type Literal } from '../../logic/blast.ts';
 import { certify } from '../certify.ts';
-import type { Budget, Model } from '../model.ts';
+import type { Budget, Model, Predicate } from '../model.ts';
 import { Unrolling } from '../unrolling.ts';
 
 /** Predicates or their negations, as literals of the model. */
@@ -16,8 +16,8 @@ export type Finding = 'proved' | 'coarse' | 'undecided';
 
 class OutOfBudget extends Error {}
 
-export function proveOverPredicates(model: Model, predicates: readonly Literal[], budget: Budget): Finding {
-  const frames = new Frames(model, [...new Set(predicates.map((literal) => literal & ~1))].filter(Boolean), budget);
+export function proveOverPredicates(model: Model, predicates: readonly Predicate[], budget: Budget): Finding {
+  const frames = new Frames(model, predicates, budget);
   try {
     const excluded = frames.invariant();
     if (!excluded) return 'coarse';
@@ -36,13 +36,16 @@ class Frames extends Unrolling {
   /** Frame `k` has every state of the first `k` cycles: those outside the cubes of levels `k` and up. */
   private readonly levels: { readonly isOn: Literal; cubes: Cube[] }[] = [];
   private readonly first: Unrolling;
+  /** Each predicate's value in the next cycle, by its even literal. */
+  private readonly nextOf: ReadonlyMap<Literal, Literal>;
 
   constructor(
     model: Model,
-    private readonly predicates: readonly Literal[],
+    predicates: readonly Predicate[],
     private readonly budget: Budget,
   ) {
     super(model, () => undefined, true);
+    this.nextOf = new Map(predicates.filter(({ now }) => now > 1).map(({ now, next }) => [now & ~1, next ^ (now & 1)]));
     this.first = new Unrolling(model, (latch) => model.latches[latch].init, true);
     const isInitial = new Words(this.aig).every(
       model.latches.flatMap(({ leaf, init }) => (init === undefined ? [] : this.at(0, leaf ^ init ^ 1))),
@@ -97,12 +100,12 @@ class Frames extends Unrolling {
   /** Whether a state of the frame before, outside the cube, leads into it. */
   private enters(cube: Cube, level: number): boolean {
     const inside = new Words(this.aig).every(cube.map((literal) => this.at(0, literal)));
-    return this.allows(level - 1, [inside ^ 1, ...cube.map((literal) => this.at(1, literal))]);
+    return this.allows(level - 1, [inside ^ 1, ...cube.map((literal) => this.later(literal))]);
   }
 
   /** After `enters` has failed: the part of the cube that made it so, with enough more to keep clear of the start. */
   private needed(cube: Cube): Cube {
-    const core = cube.filter((literal) => this.cnf.used(this.at(1, literal)));
+    const core = cube.filter((literal) => this.cnf.used(this.later(literal)));
     return this.apartFromStart(core, core) ?? this.apartFromStart(cube, core)!;
   }
 
@@ -121,6 +124,10 @@ class Frames extends Unrolling {
     this.cnf.require(this.levels[level].isOn ^ 1, ...cube.map((literal) => this.at(0, literal) ^ 1));
   }
 
+  private later(literal: Literal): Literal {
+    return this.at(0, this.nextOf.get(literal & ~1)!) ^ (literal & 1);
+  }
+
   private allows(level: number, literals: readonly Literal[]): boolean {
     const frame = level === 0 ? this.levels.slice(0, 1) : this.levels.slice(level);
     return this.solve(this, [...frame.map(({ isOn }) => isOn), ...literals]);
@@ -129,11 +136,12 @@ class Frames extends Unrolling {
   /** The predicates' values in the state that the solver has just found. */
   private found(): Cube {
     const valueOf = this.cnf.solution();
-    return this.predicates.map((predicate) => predicate ^ valueOf(this.at(0, predicate)) ^ 1);
+    return [...this.nextOf.keys()].map((predicate) => predicate ^ valueOf(this.at(0, predicate)) ^ 1);
   }
 
   private solve({ cnf }: Unrolling, literals: readonly Literal[]): boolean {
-    const answer = performance.now() > this.budget.deadline ? 'unknown' : cnf.solve(literals, this.budget);
+    const { deadline } = this.budget;
+    const answer = performance.now() > deadline ? 'unknown' : cnf.solve(literals, { deadline });
     if (answer === 'unknown') throw new OutOfBudget();
     return answer === 'satisfiable';
   }

@@ -86,14 +86,17 @@ function storeOf(
     }),
   };
   const has = (entry: Entry, address: Term): Term => t.and(entry.isUsed, t.eq(entry.address, address));
-  const wordAt = ({ hasDropped, entries }: typeof first, address: Term): Term[] => {
-    const old = lookUp(contents, address, (value) => (value === undefined ? unknown : t.constant(value, width)));
-    return entries.reduceRight(
+  const startAt = (address: Term): Term =>
+    lookUp(contents, address, (value) => (value === undefined ? unknown : t.constant(value, width)));
+  const wordAt = ({ hasDropped, entries }: typeof first, address: Term): Term[] =>
+    entries.reduceRight(
       (rest, entry) => rest.map((lane, i) => t.ite(has(entry, address), entry.lanes[i], lane)),
-      lanesOf(t.ite(hasDropped, unknown, old), lanes),
+      lanesOf(t.ite(hasDropped, unknown, startAt(address)), lanes),
     );
-  };
 
+  /** A word that is as every word was at the start, as after a sweep that clears the memory, need not be kept. */
+  const isNews = (word: readonly Term[]): Term =>
+    contents.length > 1 ? t.TRUE : t.not(t.eq(t.concat(word), startAt(t.FALSE)));
   const last = ports.reduce((state, port) => {
     const writes = t.any(port.enables);
     const isWhole = port.enables.every((enable) => enable === port.enables[0]);
@@ -103,14 +106,14 @@ function storeOf(
       const isHere = has(entry, port.address);
       const takes = t.and(writes, policies[i](entry, port, isKept));
       isKept = t.or(isKept, takes);
-      hasDropped = t.or(hasDropped, t.all([takes, entry.isUsed, t.not(isHere)]));
+      hasDropped = t.or(hasDropped, t.all([takes, entry.isUsed, t.not(isHere), isNews(entry.lanes)]));
       return {
         isUsed: t.or(entry.isUsed, takes),
         address: t.ite(takes, port.address, entry.address),
         lanes: written(entry.lanes, port, isHere).map((lane, k) => t.ite(takes, word[k], lane)),
       };
     });
-    return { entries, hasDropped: t.or(hasDropped, t.and(writes, t.not(isKept))) };
+    return { entries, hasDropped: t.or(hasDropped, t.all([writes, t.not(isKept), isNews(word)])) };
   }, first);
 
   const [now, next] = [first, last].map(({ hasDropped, entries }) => [

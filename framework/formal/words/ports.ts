@@ -25,6 +25,7 @@ export interface Ports {
   readonly ports: readonly Port[];
 }
 
+const MOST_VISITS = 5000;
 const known = new WeakMap<Memory, Ports>();
 
 export function addressWidth({ size }: Memory): number {
@@ -45,13 +46,14 @@ export function addressOf(memory: Memory, index: Term): { address: Term; inside:
 
 export function portsOf(memory: Memory): Ports {
   if (known.has(memory)) return known.get(memory)!;
-  const masks = memory.writes.map(({ mask }) => Array.from({ length: memory.width }, (_, i) => part(mask, i, 1)));
+  const writes = memory.writes.map((write) => ({ ...write, mask: withoutDeadBranches(write.mask) }));
+  const masks = writes.map(({ mask }) => Array.from({ length: memory.width }, (_, i) => part(mask, i, 1)));
   const starts = Array.from({ length: memory.width }, (_, i) => i).filter(
     (i) => i === 0 || masks.some((bits) => bits[i] !== bits[i - 1]),
   );
   const lanes = starts.map((low, i) => ({ low, width: (starts[i + 1] ?? memory.width) - low }));
   const ports: Port[] = [];
-  for (const [i, write] of memory.writes.entries()) {
+  for (const [i, write] of writes.entries()) {
     const plain = whileOn(write);
     const { address, inside } = addressOf(memory, plain(write.index));
     const enables = lanes.map(({ low }) => t.and(masks[i][low], inside));
@@ -75,6 +77,23 @@ export function written(lanes: readonly Term[], { enables, data }: Port, isHere:
 
 export function lanesOf(word: Term, lanes: readonly Lane[]): Term[] {
   return lanes.map(({ low, width }) => t.extract(word, low, width));
+}
+
+/** Inside a branch Yosys tests that branch's condition again, with X for the other case. */
+function withoutDeadBranches(root: Term): Term {
+  const taken = new Map<Term, 1 | 2>();
+  let visits = 0;
+  const prune = (term: Term): Term => {
+    if (visits++ > MOST_VISITS) return term;
+    if (term.op === 'concat' || term.op === 'extract' || term.op === 'sext') return t.rebuild(term, term.args.map(prune));
+    if (term.op !== 'ite') return term;
+    const [condition] = term.args;
+    if (taken.has(condition)) return prune(term.args[taken.get(condition)!]);
+    const [then, otherwise] = ([1, 2] as const).map((branch) => (taken.set(condition, branch), prune(term.args[branch])));
+    taken.delete(condition);
+    return t.ite(condition, then, otherwise);
+  };
+  return prune(root);
 }
 
 /** `extract`, pushed through the multiplexers and the gates that make a mask. */

@@ -1,7 +1,9 @@
 /** Which slots a goal gets: one for each of a few read ports, one more for each spurious trace, and at last the whole memory. */
+import { substitution } from '../../logic/operators.ts';
 import type { Term } from '../../logic/term.ts';
 import { coneOf, oversized, toCircuit, type Circuit } from '../from-system.ts';
-import type { Model, Trace } from '../model.ts';
+import type { Model, Predicate, Trace } from '../model.ts';
+import { splitCases } from './case-split.ts';
 import { predicatesOf } from './predicates.ts';
 import { replay } from './replay.ts';
 import { abstracted, isRigid, readsOf, type Abstraction, type Goal, type Slot } from './slots.ts';
@@ -34,7 +36,14 @@ export class MemoryAbstraction {
   /** It has every run of the goal that hits the target. Its assumptions are the goal's, in order. */
   model(): Model {
     const { circuit } = this;
-    const predicates = predicatesOf(this.abstraction, circuit.cone).map((tier) => tier.flatMap(circuit.bitsOf));
+    const advanced = substitution(new Map(circuit.cone.registers.map(({ current, next }) => [current, next])));
+    const known = new Map<Term, Predicate>();
+    const predicateOf = (test: Term): Predicate => {
+      if (!known.has(test))
+        known.set(test, { now: circuit.bitsOf(test)[0], next: circuit.bitsOf(splitCases(advanced(test)))[0] });
+      return known.get(test)!;
+    };
+    const predicates = predicatesOf(this.abstraction, circuit.cone).map((tier) => tier.map(predicateOf));
     return { ...circuit.model, predicates };
   }
 

@@ -30,6 +30,8 @@ export interface Terrain<Target, Plan> {
   survey(targets: readonly Target[]): Survey<Plan>;
   /** Why no plan can be made, if that is plain. */
   obstacle(target: Target): string | undefined;
+  /** Whether it reads a large memory. The opening is slow then, and the second core does not wait for it. */
+  isHeavy?(target: Target): boolean;
   /** Why no plan exists, if a short proof shows that. */
   outOfReach?(target: Target, budget: Budget): string | undefined;
 }
@@ -214,6 +216,8 @@ class Director<Target extends Standing, Plan> {
     try {
       // Where the search and the proofs see the same runs, the second core need not wait for the opening.
       if (helm.isExact && sought.length <= FEW_TARGETS) this.tryProofs(terrain, false);
+      for (const target of this.open()) if (terrain.isHeavy?.(target) && !this.over) this.proofs.add(target, false);
+      this.proofs.start();
       for (const work of [OPENING_WORK, (orders.effort ?? Infinity) * WORK_PER_EFFORT]) {
         for (;;) {
           const found = await helm.still(search.next(deadline, stop, work));

@@ -20,7 +20,7 @@ const MOST_KNOWN = { written: 1 << 13, image: 1 << 18 };
 const NEAR_WORDS = 32;
 
 export function isLarge(memory: Memory): boolean {
-  return bitsIn(memory) > LARGE.bits && memory.size > LARGE.words;
+  return bitsIn(memory) >= LARGE.bits && memory.size > LARGE.words;
 }
 
 export function powerUpOf({ registers, memories }: System): Present {

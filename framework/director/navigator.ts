@@ -63,6 +63,10 @@ export class Navigator {
     );
   }
 
+  readsLargeMemory({ hit }: WordTarget): boolean {
+    return coneOf(this.system, [this.tied(hit)]).memories.some(isLarge);
+  }
+
   /** The held inputs that the target depends on. */
   heldInputsOf(hit: Term): Term[] {
     const { terms } = coneOf(this.whole, [this.wire(hit)]);

@@ -62,11 +62,11 @@ export class ProofQueue<Target, Plan> {
     if (triesHere) this.note(attempts[0], new Portfolio(question.model, this.choice).advance(0, this.deadline));
   }
 
-  /** Starts the longer attempts, unless they have been started. */
+  /** Starts the longer attempts, unless they are under way. */
   start(): void {
-    if (this.running) return;
+    if (this.running || this.attempts.length === 0) return;
     this.running = true;
-    this.finished = this.work();
+    this.finished = Promise.all([this.finished, this.work()]).then(() => undefined);
     // A failure is heard when `finished` is awaited.
     this.finished.catch(() => undefined);
   }
@@ -101,6 +101,7 @@ export class ProofQueue<Target, Plan> {
         if (this.attempts.includes(attempt)) this.note(attempt, outcome);
       }
     } finally {
+      this.running = false;
       this.core.stop();
     }
   }

@@ -98,6 +98,7 @@ export class SessionHelm implements Helm<Target, Plan> {
     return {
       survey: (targets) => navigator.survey(targets),
       obstacle: (target) => navigator.obstacle(target),
+      isHeavy: (target) => navigator.readsLargeMemory(target),
       outOfReach: ({ hit }, budget) =>
         navigator.isOutOfReach(hit, budget) ? this.whyOutOfReach(navigator.heldInputsOf(hit)) : undefined,
     };

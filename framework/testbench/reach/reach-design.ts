@@ -100,6 +100,7 @@ export async function reachDesign(options: ReachOptions): Promise<TargetResult[]
     terrain: () => ({
       survey: (some) => navigator.survey(some),
       obstacle: (target) => navigator.obstacle(target),
+      isHeavy: (target) => navigator.readsLargeMemory(target),
       outOfReach: ({ hit }, budget) =>
         navigator.isOutOfReach(hit, budget)
           ? 'no path exists with one reset, and with every X and uninitialised register at 0'

@@ -14,6 +14,7 @@ import { preprocess, type Token } from '../verilog/tokens.ts';
 import { missedImport, withQualifiedNames } from './imports.ts';
 import type { YosysModule } from './json.ts';
 import { withPrintedTasks } from './system-tasks.ts';
+import { withZeroImages } from './zero-fill.ts';
 
 /**
  * Which text to read. `synthesis` defines SYNTHESIS and skips `translate_off` regions.
@@ -92,7 +93,9 @@ export async function elaborate(
 
   const folder = await cached('yosys', ['0.55', script, [...files]], async (draft) => {
     progress(`reading ${sources.top} with Yosys`);
-    const first = await run(script, files);
+    const imaged = withZeroImages(files);
+    const quick = imaged && (await run(script, imaged));
+    const first = quick?.json === undefined ? await run(script, files) : quick;
     // Yosys cannot make a wire of a real parameter. With no such wires, only the parameters of the top have values.
     const { json, log } = first.log.includes('with non-constant value')
       ? await run(script.replace(' -pwires', ''), files)

@@ -38,7 +38,8 @@ export function keeper(system: System, present: Present): (roots: readonly Term[
   const known = new Map<string, Contents>();
   return (roots) => {
     const large = coneOf(system, roots).memories.filter(isLarge);
-    for (const memory of large) if (!known.has(memory.name)) known.set(memory.name, contentsOf(memory, system, present));
+    for (const memory of large)
+      if (!known.has(memory.name)) known.set(memory.name, contentsOf(memory, system, present));
     return withKeptWords(system, roots, new Map(large.map(({ name }) => [name, known.get(name)!])));
   };
 }
@@ -55,6 +56,8 @@ function contentsOf(memory: Memory, { registers }: System, present: Present): Co
     .filter((index) => [...subterms([index])].every(isState))
     .map((index) => Number(evaluate(index, (current) => present.register(current))));
   return runsOf(size, (index) =>
-    [0, ...starts].some((start) => index >= start && index < start + NEAR_WORDS) ? present.word(name, index) : undefined,
+    [0, ...starts].some((start) => index >= start && index < start + NEAR_WORDS)
+      ? present.word(name, index)
+      : undefined,
   );
 }

@@ -149,7 +149,9 @@ export class Navigator {
         ),
       ),
       ...cone.memories.flatMap(({ name, size, width }) =>
-        Array.from({ length: size }, (_, index) => constantBits(own.has(name) ? this.present.word(name, index) : 0n, width)).flat(),
+        Array.from({ length: size }, (_, index) =>
+          constantBits(own.has(name) ? this.present.word(name, index) : 0n, width),
+        ).flat(),
       ),
     ]);
   }

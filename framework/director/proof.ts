@@ -86,7 +86,8 @@ export class Prover {
         }
         const judged = abstraction?.judge(outcome.trace) ?? outcome.trace;
         if (typeof judged === 'string') return judged;
-        if (!(judged instanceof MemoryAbstraction)) return { verdict: 'possible', plan: planOf(circuit, judged.inputs) };
+        if (!(judged instanceof MemoryAbstraction))
+          return { verdict: 'possible', plan: planOf(circuit, judged.inputs) };
         return hasRival && judged.isWhole ? 'the memories are needed whole' : ask(judged.circuit, judged, hasRival);
       },
     });
@@ -94,7 +95,8 @@ export class Prover {
     const obstacle = oversized(memories.filter((memory) => !deep.includes(memory)));
     if (obstacle) return obstacle;
     const isSmall = deep.reduce((sum, memory) => sum + bitsIn(memory), 0) <= SMALL_BITS;
-    const abstraction = deep.length > 0 ? new MemoryAbstraction(goal, new Set(deep.map(({ name }) => name))) : undefined;
+    const abstraction =
+      deep.length > 0 ? new MemoryAbstraction(goal, new Set(deep.map(({ name }) => name))) : undefined;
     const rival = abstraction && ask(abstraction.circuit, abstraction, isSmall);
     return isSmall ? { ...ask(toCircuit(this.system, goal.assumptions, [target])), rival } : rival!;
   }

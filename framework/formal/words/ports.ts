@@ -85,11 +85,14 @@ function withoutDeadBranches(root: Term): Term {
   let visits = 0;
   const prune = (term: Term): Term => {
     if (visits++ > MOST_VISITS) return term;
-    if (term.op === 'concat' || term.op === 'extract' || term.op === 'sext') return t.rebuild(term, term.args.map(prune));
+    if (term.op === 'concat' || term.op === 'extract' || term.op === 'sext')
+      return t.rebuild(term, term.args.map(prune));
     if (term.op !== 'ite') return term;
     const [condition] = term.args;
     if (taken.has(condition)) return prune(term.args[taken.get(condition)!]);
-    const [then, otherwise] = ([1, 2] as const).map((branch) => (taken.set(condition, branch), prune(term.args[branch])));
+    const [then, otherwise] = ([1, 2] as const).map(
+      (branch) => (taken.set(condition, branch), prune(term.args[branch])),
+    );
     taken.delete(condition);
     return t.ite(condition, then, otherwise);
   };

@@ -22,7 +22,9 @@ export function predicatesOf({ copies: all, reads }: Abstraction, cone: Cone): T
   const terms = [...cone.terms.keys()];
   const memo = new Map<Term, boolean>();
   const isState = (root: Term): boolean =>
-    fold(root, memo, (term, args) => (term.op === 'var' ? nextOf.has(term) : term.op !== 'read' && args.every(Boolean)));
+    fold(root, memo, (term, args) =>
+      term.op === 'var' ? nextOf.has(term) : term.op !== 'read' && args.every(Boolean),
+    );
   const choicesOf = chooser(isState, new Set(copies.map(({ word }) => word)));
   const words = new Set(copies.map(({ register }) => register.current));
   const data = [...words, ...downstream(cone.registers, (term) => words.has(term)).map(({ current }) => current)];
@@ -70,7 +72,9 @@ export function predicatesOf({ copies: all, reads }: Abstraction, cone: Cone): T
     return isBare ? wordOf(test) : test;
   });
 
-  const pairs = addresses.flatMap((a, i) => addresses.slice(i + 1).flatMap((b) => (a.width === b.width ? [[a, b]] : [])));
+  const pairs = addresses.flatMap((a, i) =>
+    addresses.slice(i + 1).flatMap((b) => (a.width === b.width ? [[a, b]] : [])),
+  );
   const own = tests.filter((test) => !hasData(test));
   const bitsUpTo = (width: number): Term[] =>
     [...nextOf.keys()]

@@ -28,7 +28,9 @@ export function ringPredicates(
   const limit = t.constant(size, width);
   const past = (place: Term): Term => {
     const apart = t.sub(wide(place), wide(head));
-    return size === 2 ** address.width ? wide(t.sub(place, head)) : t.ite(t.ult(place, head), t.add(apart, limit), apart);
+    return size === 2 ** address.width
+      ? wide(t.sub(place, head))
+      : t.ite(t.ult(place, head), t.add(apart, limit), apart);
   };
   const counts = counters
     .filter((counter) => counter !== reader && counter !== writer && counter.width >= address.width)

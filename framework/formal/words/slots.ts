@@ -102,7 +102,9 @@ export function abstracted(first: Goal, names: ReadonlySet<string>, slots: reado
       guards.push(t.not(missed));
     }
 
-    const own = new Map(served.map((memory) => [memory.name, copyOf(memory, addressOf(memory, address).address, name)]));
+    const own = new Map(
+      served.map((memory) => [memory.name, copyOf(memory, addressOf(memory, address).address, name)]),
+    );
     const rewrite = t.rewriter((term) => {
       const copy = term.op === 'read' ? own.get(term.name) : undefined;
       if (!copy) return undefined;

@@ -6,7 +6,7 @@ import typescript from 'typescript-eslint';
 const layers = [
   ['framework/index.ts', 'framework/cli'],
   ['framework/regress', 'framework/report'],
-  ['framework/protocols'],
+  ['framework/protocols', 'framework/equiv'],
   ['framework/components'],
   ['framework/testbench'],
   ['framework/director'],

@@ -1,5 +1,7 @@
 /** Seamark's public surface. Everything else is private to the package. */
 export { covergroup, type Coverage, type Covergroup } from './coverage/covergroup.ts';
+export { equivalence } from './equiv/equivalence.ts';
+export type { Equivalence } from './equiv/result.ts';
 export type { Scope } from './kernel/scope.ts';
 export type { Signal } from './kernel/signal.ts';
 export type { TaskEvent, TaskLock, TaskQueue } from './kernel/sync.ts';

@@ -20,6 +20,7 @@ const commands: Record<string, () => Promise<(program: Command) => void>> = {
   run: async () => (await import('./run.ts')).addRun,
   reach: async () => (await import('./reach.ts')).addReach,
   reduce: async () => (await import('./reduce.ts')).addReduce,
+  equiv: async () => (await import('./equiv.ts')).addEquiv,
   ctl: async () => (await import('./ctl.ts')).addCtl,
   sample: async () => (await import('./sample.ts')).addSample,
   check: async () => (await import('./check.ts')).addCheck,

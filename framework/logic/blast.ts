@@ -130,8 +130,7 @@ export class Words {
 }
 
 /** A function from terms to their bits, which remembers its work. */
-export function blaster(gates: Gates, sources: BitSources): (term: Term) => Bits {
-  const words = new Words(gates);
+export function blaster(gates: Gates, sources: BitSources, words = new Words(gates)): (term: Term) => Bits {
   const memo = new Map<Term, Bits>();
   return (root) =>
     fold(root, memo, (term, args): Bits => {

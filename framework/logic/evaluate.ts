@@ -56,8 +56,15 @@ export function applyOperator(
 }
 
 export function evaluate(root: Term, valueOf: (variable: Term) => bigint): bigint {
-  return fold(root, new Map<Term, bigint>(), (term, values) => {
-    if (term.op === 'const') return term.value;
-    return term.op === 'var' ? valueOf(term) : applyOperator(term.op, term.width, term.low, term.args, values);
-  });
+  return evaluator(valueOf)(root);
+}
+
+/** A function that evaluates terms and remembers its work. */
+export function evaluator(valueOf: (variable: Term) => bigint): (root: Term) => bigint {
+  const memo = new Map<Term, bigint>();
+  return (root) =>
+    fold(root, memo, (term, values) => {
+      if (term.op === 'const') return term.value;
+      return term.op === 'var' ? valueOf(term) : applyOperator(term.op, term.width, term.low, term.args, values);
+    });
 }

@@ -52,6 +52,9 @@ export interface Design {
   ctl(formula: string, options?: CtlOptions): Promise<CtlResult>;
 }
 
+/** @internal What each design was described with. */
+export const descriptions = new WeakMap<object, DesignOptions>();
+
 const wavesWritten = new Map<string, number>();
 
 /**
@@ -64,7 +67,7 @@ export function design(options: DesignOptions): Design {
   checkKeys('design', options, [...sourceOptions, 'clock', 'reset', 'plusargs']);
   const { location } = new CallSite();
   const timing = clocksAndResets(options.clock, options.reset);
-  return {
+  const described: Design = {
     ctl: (formula, more = {}) => ctlOfDesign(options, timing, formula, more),
     async run(body, runOptions = {}) {
       checkKeys('run', runOptions, ['simulator', 'seed', 'waves', 'timeout', 'plusargs']);
@@ -89,6 +92,8 @@ export function design(options: DesignOptions): Design {
       return runSession(simulation, open, body, test, waves);
     },
   };
+  descriptions.set(described, options);
+  return described;
 }
 
 function checkedPlusargs(given: readonly string[] = []): string[] {

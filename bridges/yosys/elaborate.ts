@@ -88,7 +88,8 @@ export async function elaborate(
     'delete t:$scopeinfo',
     ...buffers,
     'memory_collect',
-    'write_json netlist.json',
+    // To standard output, since each write to a file in Yosys's sandbox copies the whole file.
+    'write_json',
   ].join('; ');
 
   const folder = await cached('yosys', ['0.55', script, [...files]], async (draft) => {
@@ -143,9 +144,13 @@ async function run(script: string, files: ReadonlyMap<string, string>): Promise<
   const collect = (bytes: Uint8Array | null): void => {
     if (bytes) log += Buffer.from(bytes).toString();
   };
+  const json: Buffer[] = [];
   try {
-    const output = await runYosys(['-q', '-p', script], tree, { stdout: collect, stderr: collect });
-    return { json: Buffer.from(output!['netlist.json'] as string).toString(), log };
+    const stdout = (bytes: Uint8Array | null): void => void (bytes && json.push(Buffer.from(bytes)));
+    await runYosys(['-q', '-p', script], tree, { stdout, stderr: collect });
+    const text = Buffer.concat(json).toString();
+    // What an initial block prints may come first.
+    return { json: text.slice(text.indexOf('{\n  "creator"')), log };
   } catch (error) {
     return { log: log.includes('ERROR') ? log : `ERROR: ${(error as Error).message}` };
   }

@@ -15,17 +15,21 @@ export function comparePoints(miter: Miter, signatures: Signatures): Pair<Bits>[
     ]),
   );
   const twins = [new Map<Literal, Literal | undefined>(), new Map<Literal, Literal | undefined>()];
+  for (const [a, b] of pairs.flatMap(openBits)) {
+    twins[0].set(b, a);
+    twins[1].set(a, b);
+  }
   const twinOf = (bit: Literal, side: number): Literal | undefined => {
-    if (sides[side][bit >>> 1]) return bit;
+    if (sides[side][bit >>> 1] && !twins[side].has(bit)) return bit;
     if (!twins[side].has(bit)) {
       const found = signatures.find(signatures.of(bit)).filter((each) => sides[side][each >>> 1]);
       twins[side].set(bit, found[0] < 2 ? found[0] : (found.findLast((each) => matters[each >>> 1]) ?? found.at(-1)));
     }
     return twins[side].get(bit);
   };
-  const matched = (isProduct: boolean): Pair<Bits>[] =>
-    words.flatMap(({ bits, side, op }): Pair<Bits>[] => {
-      if ((op === 'mul') !== isProduct) return [];
+  const matched = (products: boolean): Pair<Bits>[] =>
+    words.flatMap(({ bits, side, isProduct }): Pair<Bits>[] => {
+      if (isProduct !== products) return [];
       const end = bits.findIndex((bit) => twinOf(bit, 1 - side) === undefined);
       const own = end < 0 ? bits : bits.slice(0, end);
       const other = own.map((bit) => twinOf(bit, 1 - side)!);

@@ -10,8 +10,7 @@ export type Pair<Value> = readonly [Value, Value];
 export interface Word {
   readonly bits: Bits;
   readonly side: number;
-  /** The operator that made it. */
-  readonly op: Term['op'];
+  readonly isProduct: boolean;
 }
 
 /** A model with no state. */
@@ -21,6 +20,8 @@ export interface Miter extends Model {
   /** What is to be shown equal. */
   readonly pairs: readonly Pair<Bits>[];
   readonly words: readonly Word[];
+  /** The results of `+`, `-` and `*`, whose carries are known to ripple. */
+  readonly rippled: Bits;
 }
 
 export const NARROWEST_WORD = 4;
@@ -32,12 +33,18 @@ export function miterOf(pairs: readonly Pair<Term>[], hints: Pair<readonly Term[
   const variables = support(roots.flat());
   const leaves = new Map(variables.map((term) => [term, Array.from({ length: term.width }, () => aig.leaf())]));
   const bitsOf = blaster(aig, { variable: (term) => leaves.get(term)! }, new ExactWords(aig));
+  const rippled: Literal[] = [];
+  // Every gate of the first side is made before any of the second.
   const words = roots.flatMap((terms, side) => {
     const arithmetic = [...subterms(terms)].filter(({ op }) => op === 'add' || op === 'sub' || op === 'mul');
-    // Every gate of the first side is made before any of the second.
-    return [...new Set([...arithmetic, ...terms])]
-      .map((term) => ({ bits: bitsOf(term), side, op: term.op }))
-      .filter(({ bits, op }) => bits.length >= NARROWEST_WORD && op !== 'var' && op !== 'const');
+    for (const term of arithmetic) {
+      const passed = new Set(term.args.flatMap(bitsOf).map((bit) => bit >>> 1));
+      for (const bit of bitsOf(term)) if (!passed.has(bit >>> 1)) rippled.push(bit);
+    }
+    return [...new Set([...arithmetic, ...terms])].flatMap((term) => {
+      const word = { bits: bitsOf(term), side, isProduct: term.op === 'mul' };
+      return term.width >= NARROWEST_WORD && term.args.length > 0 ? [word] : [];
+    });
   });
   return {
     aig,
@@ -48,6 +55,7 @@ export function miterOf(pairs: readonly Pair<Term>[], hints: Pair<readonly Term[
     targets: [],
     pairs: pairs.map(([a, b]) => [bitsOf(a), bitsOf(b)]),
     words,
+    rippled,
   };
 }
 
@@ -64,6 +72,7 @@ export function rebuilt(
       variables: miter.variables,
       pairs: miter.pairs.map(([a, b]) => [a.map(copy), b.map(copy)]),
       words: miter.words.map((word) => ({ ...word, bits: word.bits.map(copy) })),
+      rippled: miter.rippled.map(copy),
     },
   };
 }

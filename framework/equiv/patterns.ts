@@ -10,7 +10,10 @@ export type Block = Int32Array;
 /** One value of each input. */
 export type Assignment = Uint8Array;
 
-/** Uniform words almost never carry far, so most runs take words that are nearly all 0, all 1, runs, or another word. */
+/**
+ * Uniform words almost never carry far. So most runs take words that are nearly all 0 or all 1, in long stretches, near
+ * another word, or all at the ends of their ranges.
+ */
 export function drawBlock(widths: readonly number[], stream: Stream): Block {
   const block = new Int32Array(widths.reduce((a, b) => a + b, 0));
   const rare = (halvings: number): number => {
@@ -20,16 +23,18 @@ export function drawBlock(widths: readonly number[], stream: Stream): Block {
   };
   const pick = (runs: number, a: number, b: number): number => (runs & a) | (~runs & b);
   const lastOfWidth = new Map<number, number>();
-  const plain = rare(2);
+  const [plain, cornered] = [rare(2), rare(3)];
   let start = 0;
   for (const width of widths) {
     const [uniform, inverted, few, follows, copies] = [plain | rare(2), rare(1), rare(1), rare(2), rare(3)];
+    const [lowest, highest] = [rare(2), rare(1)];
     const other = lastOfWidth.get(width);
     for (let i = 0, level = 0; i < width; i++) {
       const odd = pick(few, rare(32 - Math.clz32(width)), rare(3));
       level ^= odd;
       const shaped = pick(follows, level, odd) ^ (other === undefined ? 0 : copies & block[other + i]);
-      block[start + i] = pick(uniform, stream.int32(), shaped ^ inverted);
+      const corner = i === 0 ? lowest : i === width - 1 ? highest : 0;
+      block[start + i] = inverted ^ pick(cornered, corner, pick(uniform, stream.int32(), shaped));
     }
     lastOfWidth.set(width, start);
     start += width;

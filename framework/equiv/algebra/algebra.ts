@@ -74,8 +74,8 @@ export class Algebra {
         .map(({ bits }) => bits)
         .filter((bits) => bits.some((bit) => this.cells.has(bit >>> 1) && (left[bit >>> 1] || right[bit >>> 1])));
       const words = quadraticWords(this.miter, inside, this.stream);
-      const kept = new Set(words.flatMap(({ bits }) => bits.map((bit) => bit >>> 1)));
-      const roots = [...point.flat(), ...words.flatMap(({ bits }) => bits)];
+      const kept = new Set(words.flat().map((bit) => bit >>> 1));
+      const roots = [...point.flat(), ...words.flat()];
       const definitions = new Definitions(aig, this.cells, roots, (node) => kept.has(node), deadline);
       const cnf = new Cnf(aig, true);
       try {
@@ -110,8 +110,7 @@ export class Algebra {
     const adders = findAdders(original.aig, under);
     this.cells = adders.cells;
     if (adders.cells.size < FEWEST_CELLS) return [];
-    const written = original.words.filter(({ op }) => op !== 'add' && op !== 'sub' && op !== 'mul');
-    const words = [...points.flat(), ...written.map(({ bits }) => bits)].filter((bits) =>
+    const words = [...points.flat(), ...original.words.map(({ bits }) => bits)].filter((bits) =>
       bits.some((bit) => under[bit >>> 1]),
     );
     const rippled = new CarryChains(original, new Signatures(original, this.blocks), adders, deadline).straighten(

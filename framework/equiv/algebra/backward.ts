@@ -19,7 +19,7 @@ export interface Rewriting {
 }
 
 /** A polynomial may stay just below its longest for ever, so the work has a limit too. */
-const STEPS_PER_TERM = 30;
+const STEPS_PER_TERM = 80;
 
 export function rewriteBackwards(definitions: Definitions, start: Polynomial, how: Rewriting): Polynomial {
   const { monomials, aig } = definitions;

@@ -10,7 +10,7 @@ import { addTerm, GaveUp, Monomials, ONE, type Polynomial } from './polynomial.t
 
 const LONGEST_INLINED = 48;
 /** A gate that several others read is multiplied out only if it has at most this many variables. */
-const WIDEST_SHARED = 4;
+const WIDEST_SHARED = { inputs: 5, gates: 4 };
 
 /**
  * Each node has two variables. Its number stands for an input, or for a gate that is to be left as it is. That number
@@ -47,7 +47,7 @@ export class Definitions {
         !isAdderInput[node] &&
         !isKept(node, readers[node]) &&
         own.size <= LONGEST_INLINED &&
-        (readers[node] === 1 || this.widthOf(own) <= WIDEST_SHARED);
+        (readers[node] === 1 || this.isNarrow(own));
       if (own && !isInlined) this.defined.set(node, own);
       this.values.set(node, isInlined ? own : new Map([[this.monomials.prefixed(own ? aig.size + node : node), 1n]]));
     }
@@ -105,7 +105,11 @@ export class Definitions {
     return total;
   }
 
-  private widthOf(polynomial: Polynomial): number {
-    return new Set([...polynomial.keys()].flatMap((monomial) => this.monomials.variablesOf(monomial))).size;
+  private isNarrow(polynomial: Polynomial): boolean {
+    const variables = new Set([...polynomial.keys()].flatMap((monomial) => this.monomials.variablesOf(monomial)));
+    return (
+      variables.size <=
+      ([...variables].every((each) => each < this.aig.size) ? WIDEST_SHARED.inputs : WIDEST_SHARED.gates)
+    );
   }
 }

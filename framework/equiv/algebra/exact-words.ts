@@ -11,11 +11,6 @@ import { rewriteBackwards, type Rewriting } from './backward.ts';
 import type { Definitions } from './definitions.ts';
 import { addTerm, GaveUp, type Polynomial } from './polynomial.ts';
 
-export interface ExactWord {
-  readonly bits: Bits;
-  readonly signed: boolean;
-}
-
 interface Lemma {
   readonly nodes: readonly number[];
   /** The word less its polynomial, which is 0. The lowest node has the coefficient 1. */
@@ -29,14 +24,14 @@ const MOST_RESTARTS = 8;
  * The words that look like polynomials of the second degree in the input bits, the earliest first. Such a polynomial
  * has an alternating sum of 0 over the eight ways to flip three disjoint sets of inputs.
  */
-export function quadraticWords(miter: Miter, words: readonly Bits[], stream: Stream): ExactWord[] {
+export function quadraticWords(miter: Miter, words: readonly Bits[], stream: Stream): Bits[] {
   const widths = miter.variables.map(({ width }) => width);
   const flips = [0, 0xaaaaaaaa, 0xcccccccc, 0xf0f0f0f0];
   const blocks = Array.from({ length: BLOCKS }, () =>
     drawBlock(widths, stream).map((runs) => Math.imul(runs & 0x01010101, 0xff) ^ flips[below(stream, 4)]),
   );
   const signatures = new Signatures(miter, blocks);
-  const isQuadratic = ({ bits, signed }: ExactWord): boolean => {
+  const isQuadratic = (bits: Bits, signed: boolean): boolean => {
     let total = 0n;
     for (let run = 0; run < 32 * BLOCKS; run++) {
       const value = valueOfBits(bits.map((bit) => (signatures.at(bit, run >>> 5) >>> (run % 32)) & 1));
@@ -48,11 +43,29 @@ export function quadraticWords(miter: Miter, words: readonly Bits[], stream: Str
   const trimmed = words.map((bits) =>
     unextended(bits.slice(Math.max(0, bits.findIndex(Boolean)), bits.findLastIndex(Boolean) + 1)),
   );
-  const latest = ({ bits }: ExactWord): number => bits.reduce((a, b) => Math.max(a, b));
+  const latest = (bits: Bits): number => bits.reduce((a, b) => Math.max(a, b));
   return [...new Map(trimmed.map((bits) => [bits.join(), bits])).values()]
     .filter((bits) => bits.length >= NARROWEST_WORD && bits.every((bit) => bit < 2 || miter.aig.isGate(bit >>> 1)))
-    .flatMap((bits) => [false, true].map((signed) => ({ bits, signed })).find(isQuadratic) ?? [])
-    .sort((a, b) => latest(a) - latest(b) || a.bits.length - b.bits.length);
+    .filter((bits) => isQuadratic(bits, false) || isQuadratic(bits, true))
+    .sort((a, b) => latest(a) - latest(b) || a.length - b.length);
+}
+
+/** A polynomial that is the same modulo 2 to the power of the width, and never leaves the range of such a word. */
+function withinRange(wrapped: Polynomial, width: number, signed: boolean): Polynomial | undefined {
+  const size = 1n << BigInt(width);
+  const polynomial: Polynomial = new Map();
+  let [least, most] = [0n, 0n];
+  for (const [monomial, given] of wrapped) {
+    if (monomial === 0) continue;
+    const coefficient = !signed && given === -size / 2n ? -given : given;
+    polynomial.set(monomial, coefficient);
+    if (coefficient < 0n) least += coefficient;
+    else most += coefficient;
+  }
+  const floor = signed ? -size / 2n : 0n;
+  const constant = BigInt.asUintN(width, (wrapped.get(0) ?? 0n) + least - floor) - least + floor;
+  addTerm(polynomial, 0, constant);
+  return constant + most < floor + size ? polynomial : undefined;
 }
 
 export class Lemmas {
@@ -66,23 +79,13 @@ export class Lemmas {
   ) {}
 
   /** Throws `GaveUp` if the word has no short polynomial. */
-  learn({ bits, signed }: ExactWord): void {
+  learn(bits: Bits): void {
     const { monomials, aig } = this.definitions;
-    const [width, word] = [bits.length, this.definitions.ofWord(bits, signed)];
-    const size = 1n << BigInt(width);
-    const polynomial = this.rewrite(word, width);
-    let [least, most] = [0n, 0n];
-    for (const [monomial, wrapped] of polynomial) {
-      const coefficient = !signed && wrapped === -size / 2n ? -wrapped : wrapped;
-      polynomial.set(monomial, coefficient);
-      if (monomial !== 0 && coefficient < 0n) least += coefficient;
-      else if (monomial !== 0) most += coefficient;
-    }
-    const floor = signed ? -size / 2n : 0n;
-    const constant = BigInt.asUintN(width, (polynomial.get(0) ?? 0n) + least - floor) - least + floor;
-    if (constant + most >= floor + size) return;
-    addTerm(polynomial, 0, constant - (polynomial.get(0) ?? 0n));
-
+    const wrapped = this.rewrite(this.definitions.ofWord(bits), bits.length);
+    const unsigned = withinRange(wrapped, bits.length, false);
+    const polynomial = unsigned ?? withinRange(wrapped, bits.length, true);
+    if (!polynomial) return;
+    const word = this.definitions.ofWord(bits, !unsigned);
     const zero = monomials.addProduct(new Map(), -1n, polynomial);
     for (const [monomial, coefficient] of word)
       addTerm(zero, monomial && monomials.prefixed(monomials.top[monomial] - aig.size), coefficient);

@@ -5,7 +5,8 @@ import typescript from 'typescript-eslint';
 /** Top to bottom. A folder may import itself and the lines below its own. */
 const layers = [
   ['framework/index.ts', 'framework/cli'],
-  ['framework/regress', 'framework/report'],
+  ['framework/regress'],
+  ['framework/report'],
   ['framework/protocols', 'framework/equiv'],
   ['framework/components'],
   ['framework/testbench'],

@@ -112,6 +112,19 @@ export interface Launch {
   readonly showAll: boolean;
   /** For `$urandom`, where the simulator takes one. */
   readonly seed: number;
+  /** Whether to count lines and toggles, where the simulator can. */
+  readonly codeCoverage?: boolean;
+}
+
+/** How often a block or a branch has run, or a bit has changed. */
+export interface CodeCount {
+  readonly instance: string;
+  readonly module: string;
+  readonly kind: 'line' | 'toggle';
+  readonly file: string;
+  readonly line: number;
+  readonly name: string;
+  readonly count: number;
 }
 
 /** Each queued write is three words: the index in `memory`, the mask of bits to change, and their value. */
@@ -152,6 +165,8 @@ export interface Simulation {
   setClock(clock: Slot, highTicks: number): void;
   /** Raises the clock at `time`, then applies `writes[0..to)`, lowers the clock, and runs up to the next rise. */
   cycle(time: number, to: number): void;
+  /** The counts so far, if the launch asked for them. */
+  codeCoverage?(): CodeCount[];
   /** Ends the simulation at `time`, and frees the simulator. `memory` and `writes` must not be touched afterwards. */
   close(time: number): void | Promise<unknown>;
 }
@@ -226,7 +241,9 @@ export function readSlot(memory: Int32Array, slot: Slot): bigint {
 }
 
 /** Stores a value in a slot that has its words to itself. */
-export function writeSlot(memory: Int32Array, { word, width }: Slot, value: bigint): void {
-  let rest = BigInt.asUintN(width, value);
-  for (let i = 0; i < wordsOf(width); i++, rest >>= 32n) memory[word + i] = Number(BigInt.asIntN(32, rest));
+export function writeSlot(memory: Int32Array, slot: Slot, value: bigint): void {
+  let mask = ((1n << BigInt(slot.width)) - 1n) << BigInt(slot.shift);
+  let rest = (value << BigInt(slot.shift)) & mask;
+  for (let i = slot.word; i < slot.word + spanOf(slot); i++, mask >>= 32n, rest >>= 32n)
+    memory[i] = (memory[i] & ~Number(BigInt.asIntN(32, mask))) | Number(BigInt.asIntN(32, rest));
 }

@@ -2,6 +2,8 @@ import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
+import { claim, release } from './build-claim.ts';
 import { Diagnostic } from './diagnostic.ts';
 import type { Job } from './job.ts';
 
@@ -15,6 +17,8 @@ export function digest(content: unknown): string {
   return createHash('sha256').update(text).digest('hex').slice(0, 32);
 }
 
+/** In seconds. */
+const PAUSE = 0.1;
 const building = new Map<string, Promise<string>>();
 
 const entryOf = (kind: string, content: unknown): string => join(cacheFolder(), `${kind}-${digest(content)}`);
@@ -34,27 +38,32 @@ export function cached(kind: string, content: unknown, build: (folder: string) =
   return pending;
 }
 
-/** The same, as a job. */
+/** The same, as a job. It waits for another process that is building the entry, so that a regression builds once. */
 export function* cachedJob(kind: string, content: unknown, build: (folder: string) => Job<void>): Job<string> {
   const entry = entryOf(kind, content);
-  if (existsSync(entry)) return entry;
+  while (!existsSync(entry) && !claim(entry)) yield [{ program: 'sleep', args: [String(PAUSE)] }];
+  if (existsSync(entry)) return release(entry);
   const draft = openDraft(entry);
   try {
     yield* build(draft);
     publish(draft, entry);
   } finally {
     rmSync(draft, { recursive: true, force: true });
+    release(entry);
   }
   return entry;
 }
 
 async function fill(entry: string, build: (folder: string) => Promise<void>): Promise<string> {
+  while (!existsSync(entry) && !claim(entry)) await setTimeout(1000 * PAUSE);
+  if (existsSync(entry)) return release(entry);
   const draft = openDraft(entry);
   try {
     await build(draft);
     publish(draft, entry);
   } finally {
     rmSync(draft, { recursive: true, force: true });
+    release(entry);
   }
   return entry;
 }

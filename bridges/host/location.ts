@@ -25,20 +25,20 @@ export class CallSite {
   }
 
   get location(): Location | undefined {
-    for (const frame of this.frames) {
-      const match = /^\s*at (?:async )?(?:[^(/]*\()?(.+?)(?:\?[^:/]*)?:(\d+):\d+\)?$/.exec(frame);
-      if (!match) continue;
-      const file = match[1].startsWith('file:') ? fileURLToPath(match[1]) : match[1];
-      if (
-        isAbsolute(file) &&
-        !file.includes(`${sep}node_modules${sep}`) &&
-        !ownFolders.some((folder) => file.startsWith(folder))
-      ) {
-        return { file, line: Number(match[2]) };
-      }
-    }
-    return undefined;
+    return userLineOf(this.trace.stack ?? '');
   }
+}
+
+/** The innermost frame of a stack that is in the user's own code. */
+export function userLineOf(stack: string): Location | undefined {
+  for (const frame of stack.split('\n').slice(1)) {
+    const match = /^\s*at (?:async )?(?:[^(/]*\()?(.+?)(?:\?[^:/]*)?:(\d+):\d+\)?$/.exec(frame);
+    if (!match) continue;
+    const file = match[1].startsWith('file:') ? fileURLToPath(match[1]) : match[1];
+    const isOwn = file.includes(`${sep}node_modules${sep}`) || ownFolders.some((folder) => file.startsWith(folder));
+    if (isAbsolute(file) && !isOwn) return { file, line: Number(match[2]) };
+  }
+  return undefined;
 }
 
 /** A path as the user would type it: relative when it lies under the working directory. */

@@ -21,9 +21,10 @@ import { GeneratedCode } from './generated-code.ts';
 
 /**
  * `lean` shows only the ports, which leaves Verilator free to optimise; a design that would gain nothing by
- * that gets `full` instead. `full` shows every signal, and `fst` also writes them to a file.
+ * that gets `full` instead. `full` shows every signal, `fst` also writes them to a file, and `counting` counts
+ * lines and toggles.
  */
-export type Variant = 'lean' | 'full' | 'fst';
+export type Variant = 'lean' | 'full' | 'fst' | 'counting';
 
 /** What `model.bin` holds. */
 export interface ModelFacts {
@@ -99,7 +100,11 @@ export function* buildModel(sources: Sources, variant: Variant, at: Location | u
       code = yield* generate(
         '--public-flat-rw',
         ...forcing(sources, work),
-        ...(variant === 'fst' ? ['--trace-fst'] : []),
+        ...(variant === 'fst'
+          ? ['--trace-fst']
+          : variant === 'counting'
+            ? ['--coverage-line', '--coverage-toggle']
+            : []),
       );
     const { hasDelays, plainClocks } = code;
     const facts: ModelFacts = { declarations, lean, hasDelays, plainClocks: variant === 'fst' ? [] : plainClocks };
@@ -108,7 +113,7 @@ export function* buildModel(sources: Sources, variant: Variant, at: Location | u
       code,
       join(work, 'cpp'),
       join(folder, 'model.so'),
-      variant === 'fst',
+      { fst: variant === 'fst', counting: variant === 'counting' },
       toolchain,
     );
     const absent = /undefined reference to `(\w+)'/.exec(problem ?? '')?.[1];

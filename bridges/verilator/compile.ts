@@ -25,7 +25,7 @@ export function* compileModel(
   code: GeneratedCode,
   folder: string,
   library: string,
-  fst: boolean,
+  { fst, counting }: { fst: boolean; counting: boolean },
   toolchain: unknown,
 ): Job<string | undefined> {
   const [root] = yield [{ program: 'verilator', args: ['--getenv', 'VERILATOR_ROOT'] }];
@@ -46,6 +46,7 @@ export function* compileModel(
   writeFileSync(join(folder, 'members.h'), code.members.map((name) => `SEAMARK_MEMBER(${name})\n`).join(''));
   const switches = [
     `-DSEAMARK_FST=${Number(fst)}`,
+    `-DSEAMARK_COUNTING=${Number(counting)}`,
     `-DSEAMARK_DELAYS=${Number(code.hasDelays)}`,
     `-DSEAMARK_PLAIN_STEP=${Number(code.hasPlainStep)}`,
   ];
@@ -71,6 +72,7 @@ export function* compileModel(
   try {
     const objects = [yield* runtime(['verilated', 'verilated_dpi', 'verilated_threads', 'verilated_timing'])];
     if (fst) objects.push(yield* runtime(['verilated_fst_c']), '-lz');
+    if (counting) objects.push(yield* runtime(['verilated_cov']));
     if (pending.length > 0) yield* run(pending);
     const link = ['-shared', '-pthread', '-Wl,-Bsymbolic', '-Wl,--no-undefined', '-o', library];
     yield* run([compiler(folder, ...link, ...units.map((_, index) => `unit${index}.o`), ...objects)]);

@@ -25,6 +25,7 @@ const signatures = {
   journal: 'void *seamark_journal(int)',
   link: 'void seamark_link(int, double, double, int, bool)',
   replay: 'int seamark_replay(int, void *, double)',
+  writeCounts: 'void seamark_write_counts(int, const char *)',
   final: 'int seamark_final(int)',
   close: 'void seamark_close(int)',
 };
@@ -44,6 +45,7 @@ interface Functions {
   journal(id: number): unknown;
   link(id: number, lean: number, own: number, bytes: number, isInput: boolean): void;
   replay(id: number, journal: unknown, spare: number): number;
+  writeCounts(id: number, file: string): void;
   final(id: number): number;
   close(id: number): void;
 }

@@ -311,6 +311,14 @@ EXPORT int seamark_replay(int id, Journal* journal, double spare) {
     return 0;
 }
 
+EXPORT void seamark_write_counts(int id, const char* file) {
+#if SEAMARK_COUNTING
+    VerilatedCovContext& counts = *enter(id).context.coveragep();
+    counts.forcePerInstance(true);
+    counts.write(file);
+#endif
+}
+
 EXPORT int seamark_final(int id) {
     if (_setjmp(escape)) return 1;
     enter(id).model->final();

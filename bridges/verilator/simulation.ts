@@ -1,4 +1,7 @@
 /** A Verilated model, run in this process. `shim.cpp` tells how a lean model hands over to a full one. */
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { digest } from '../host/cache.ts';
 import { Diagnostic, Failure } from '../host/diagnostic.ts';
 import { runJob, runJobNow } from '../host/job.ts';
@@ -9,6 +12,7 @@ import {
   wordsOf,
   WRITE_CAPACITY,
   type ArrayDeclaration,
+  type CodeCount,
   type Declaration,
   type Launch,
   type Override,
@@ -22,6 +26,7 @@ import type { Sources } from '../sources.ts';
 import { Staging } from '../staging.ts';
 import { driverNames, inoutPorts, isDriverName } from '../verilog/inout-drivers.ts';
 import { buildModel } from './build.ts';
+import { readCounts } from './coverage.ts';
 import { CONTROL_BYTES, loadLibrary, type Library } from './library.ts';
 
 interface Model {
@@ -36,7 +41,7 @@ const entered: { model: Model | undefined } = { model: undefined };
 const building = new Map<string, Promise<string>>();
 
 export async function startVerilator(sources: Sources, launch: Launch, at: Location | undefined): Promise<Simulation> {
-  const variant = launch.fst ? 'fst' : launch.showAll ? 'full' : 'lean';
+  const variant = launch.fst ? 'fst' : launch.codeCoverage ? 'counting' : launch.showAll ? 'full' : 'lean';
   const key = digest([sources, variant]);
   if (!building.has(key))
     building.set(
@@ -155,6 +160,18 @@ class VerilatorSimulation implements Simulation {
     exchange[0] = to;
     model.library.cycle();
     if (exchange[1] !== 0) throw this.failure();
+  }
+
+  codeCoverage(): CodeCount[] {
+    if (!this.launch.codeCoverage || this.launch.fst) return [];
+    const { library, id } = this.leave();
+    const folder = mkdtempSync(join(tmpdir(), 'seamark-'));
+    try {
+      library.writeCounts(id, join(folder, 'counts'));
+      return readCounts(readFileSync(join(folder, 'counts'), 'utf8'), new Staging(this.sources, 'when running'));
+    } finally {
+      rmSync(folder, { recursive: true });
+    }
   }
 
   close(time: number): void {

@@ -18,6 +18,9 @@ const program = new Command('seamark')
 // Loading every command would double the time that `run` takes to reach its first cycle.
 const commands: Record<string, () => Promise<(program: Command) => void>> = {
   run: async () => (await import('./run.ts')).addRun,
+  regress: async () => (await import('./regress.ts')).addRegress,
+  merge: async () => (await import('./coverage.ts')).addMerge,
+  report: async () => (await import('./coverage.ts')).addReport,
   reach: async () => (await import('./reach.ts')).addReach,
   reduce: async () => (await import('./reduce.ts')).addReduce,
   equiv: async () => (await import('./equiv.ts')).addEquiv,

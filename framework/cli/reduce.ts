@@ -1,7 +1,7 @@
-import { renameSync, writeFileSync } from 'node:fs';
 import { extname } from 'node:path';
 import type { Command } from 'commander';
 import { Diagnostic } from '../../bridges/host/diagnostic.ts';
+import { writeWhole } from '../../bridges/host/write-whole.ts';
 import { loadSat } from '../../bridges/sat/solver.ts';
 import { isNetlistFile, netlistExtensions, readNetlistFile } from '../formal/files/netlist-file.ts';
 import { writeAiger } from '../formal/files/write-aiger.ts';
@@ -50,10 +50,5 @@ async function reduce(file: string, options: { out: string; passes?: PassName[];
     show('read', netlist.model),
   );
   const inputNames = model.inputs.length === netlist.inputNames.length ? netlist.inputNames : [];
-  try {
-    writeFileSync(`${out}.part`, writeAiger({ ...netlist, model, inputNames }, form));
-    renameSync(`${out}.part`, out);
-  } catch (error) {
-    throw new Diagnostic(`cannot write it: ${(error as Error).message}`, { file: out });
-  }
+  writeWhole(out, writeAiger({ ...netlist, model, inputNames }, form));
 }

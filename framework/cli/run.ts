@@ -1,11 +1,12 @@
 import { spawn } from 'node:child_process';
 import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
-import { extname } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import type { Command } from 'commander';
+import { Diagnostic } from '../../bridges/host/diagnostic.ts';
+import { ownScript } from '../../bridges/host/own-script.ts';
 import { progress } from '../../bridges/host/progress.ts';
 import { pattern, wholeNumber } from './arguments.ts';
+import type { Request } from './mocha-process.ts';
 import { findSpecs } from './specs.ts';
 
 interface Options {
@@ -13,6 +14,8 @@ interface Options {
   readonly seed?: number;
   readonly waves?: boolean;
   readonly grep?: string;
+  readonly shrink?: boolean;
+  readonly replay?: string;
 }
 
 export function addRun(program: Command): void {
@@ -27,6 +30,8 @@ export function addRun(program: Command): void {
     .option('--seed <n>', 'the seed (default: a random one)', wholeNumber)
     .option('--waves', 'write a VCD file for each test under .seamark/waves')
     .option('--grep <pattern>', 'run only the tests whose title matches this regular expression', pattern)
+    .option('--shrink', 'cut each failure under played roles to a short stimulus, and save that')
+    .option('--replay <file>', 'run the test of a recording, with its seed and its stimulus')
     .addHelpText(
       'after',
       "\nExample:\n  seamark run fifo.tb.ts --sim embedded --seed 48121 --grep 'keeps order' --waves",
@@ -34,22 +39,40 @@ export function addRun(program: Command): void {
     .action(run);
 }
 
-async function run(specs: string[], { sim, seed, waves, grep }: Options): Promise<void> {
-  const files = findSpecs(specs);
+async function run(specs: string[], options: Options): Promise<void> {
+  const { waves, replay } = options;
+  const { sim, seed, grep, files } =
+    replay === undefined ? { ...options, files: findSpecs(specs) } : await replaying(replay, specs, options);
+  const shrink = options.shrink ? (await import('../testbench/recordings/recording.ts')).SHRUNK : undefined;
   const env = { ...process.env };
   if (sim !== undefined) env.SEAMARK_SIM = (await import('../testbench/simulators.ts')).chooseSimulator(sim);
   if (waves) env.SEAMARK_WAVES = '1';
   env.SEAMARK_SEED = String(seed ?? (env.SEAMARK_SEED || randomInt(1, 1_000_000)));
   progress(`seed ${env.SEAMARK_SEED}`);
 
-  // The tests get a process of their own, with a loader for TypeScript. Run from source, it needs that from the start.
-  const loader = extname(import.meta.url) === '.ts' ? ['--import', import.meta.resolve('tsx')] : [];
-  const worker = fileURLToPath(new URL(`mocha-process${extname(import.meta.url)}`, import.meta.url));
-  const child = spawn(process.execPath, [...loader, worker, JSON.stringify({ files, grep })], {
+  // The tests get a process of their own, with a loader for TypeScript.
+  const request = JSON.stringify({ files, grep, shrink, replay } satisfies Request);
+  const child = spawn(process.execPath, [...ownScript('mocha-process', import.meta.url), request], {
     env,
     stdio: 'inherit',
   });
   for (const signal of ['SIGINT', 'SIGTERM'] as const) process.on(signal, () => child.kill(signal));
   const [status] = (await once(child, 'exit')) as [number | null];
   process.exitCode = status ?? 1;
+}
+
+/** A recording names its test and seed. Its file and its simulator are only defaults. */
+async function replaying(file: string, specs: string[], options: Options): Promise<Options & { files: string[] }> {
+  const { run: recorded } = (await import('../testbench/recordings/recording.ts')).readRecording(file);
+  const { literally } = await import('../testbench/failure-report.ts');
+  if (options.seed !== undefined || options.grep !== undefined)
+    throw new Diagnostic('a recording names its own seed and test, so --replay takes no --seed or --grep');
+  if (recorded.file === undefined)
+    throw new Diagnostic("this recording was made outside a test; pass it to run as { replay: '...' }", { file });
+  return {
+    files: findSpecs(specs.length > 0 ? specs : [recorded.file]),
+    sim: options.sim ?? recorded.simulator,
+    seed: recorded.seed,
+    grep: `^${literally(recorded.titles.join(' '))}$`,
+  };
 }

@@ -43,6 +43,8 @@ export class Kernel extends Scheduler {
   readonly samplers: Sampler[] = [];
   /** Called after each change to the design. While it is set, a cycle takes several calls to the simulator. */
   onSettle: ((time: number) => void) | undefined;
+  /** Whether the edge at which the run fails must reach the design, so that the waves show it. */
+  hasWaves = false;
   /** The run fails when it gets past this time. */
   deadline: { readonly time: number; readonly text: string } | undefined;
 
@@ -95,6 +97,11 @@ export class Kernel extends Scheduler {
   }
 
   override end(): void {
+    try {
+      if (this.hasWaves && !this.ended) this.applyLastEdge();
+    } catch {
+      // The run has failed already.
+    }
     super.end();
     this.revision++;
     this.view = new Int32Array(0);
@@ -250,8 +257,11 @@ export class Kernel extends Scheduler {
       if (queue.overflow.length > 0) queue.drainOverflow((length) => simulation.settle(this.time, 0, length));
       queue.length = 0;
     }
-    simulation.settle(this.time, from, to);
-    this.onSettle?.(this.time);
+    try {
+      simulation.settle(this.time, from, to);
+    } finally {
+      this.onSettle?.(this.time);
+    }
     if (before === undefined) return;
     for (const watch of watches) watch.compare(before, simulation.memory, this.ready);
     if (!watches.every(isArmed)) this.watches = watches.filter(isArmed);

@@ -36,6 +36,16 @@ export function lowerValue(
   return new PropertyLowering(source, names, syntax.definitions).value(syntax.body, width);
 }
 
+/** An expression at its own width and sign. */
+export function lowerOperand(
+  syntax: PropertySyntax,
+  source: Source,
+  names: Names,
+): { value: x.Tristate; signed: boolean } {
+  const { width, signed } = new PropertyLowering(source, names, syntax.definitions).typed(syntax.body);
+  return { value: lowerValue(syntax, source, names, width), signed };
+}
+
 class PropertyLowering extends SampledLowering {
   private readonly endings: [Term, Sequence][] = [];
   private readonly written: Definition[] = [];

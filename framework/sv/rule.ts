@@ -6,7 +6,7 @@ import { Expr } from '../logic/builder.ts';
 import { Prop } from '../logic/property-builder.ts';
 import type { Names, Property, Span } from '../logic/property.ts';
 import type { Tristate } from '../logic/tristate.ts';
-import { lowerProperty, lowerValue } from './lower-property.ts';
+import { lowerOperand, lowerProperty, lowerValue } from './lower-property.ts';
 import { parseAssertions, type StatementSyntax } from './parse-assertions.ts';
 import { errorAt, excerpt, locate, type Source } from './source.ts';
 import { Sv } from './template.ts';
@@ -27,6 +27,8 @@ export interface ParsedRule extends Source {
   lower(names: Names): Property;
   /** The rule as an expression that is assigned to `width` bits, or with no width as a condition. */
   value(names: Names, width: number | undefined): Tristate;
+  /** The rule as an expression of its own width and sign. */
+  operand(names: Names): { value: Tristate; signed: boolean };
   /** An error that points at a part of the rule, or at all of it. */
   error(problem: string, span?: Span): Diagnostic;
 }
@@ -87,6 +89,7 @@ function ofSyntax(syntax: StatementSyntax, source: Source): ParsedRule {
     location: locate(source, syntax),
     lower: (names) => lowerProperty(property, source, names),
     value: (names, width) => lowerValue(property, source, names, width),
+    operand: (names) => lowerOperand(property, source, names),
     error: (problem, span = syntax) => errorAt(source, span, problem),
   };
 }
@@ -103,15 +106,17 @@ function parseRule(name: string, rule: Rule, at: Location | undefined): ParsedRu
       "JavaScript's ===, !, && and || cannot see signals; use eq, not, and, or",
     ]);
   };
+  const expression = (names: Names): Expr => {
+    const built = build(names);
+    if (built instanceof Expr) return built;
+    throw new Diagnostic(`'${name}' must be an expression, not a sequence or a property`, at);
+  };
   return {
     text: rule.toString(),
     location: at,
     lower: (names) => build(names).property,
-    value(names, width) {
-      const built = build(names);
-      if (built instanceof Expr) return width ? built.at(width) : built.ne(0).at(1);
-      throw new Diagnostic(`'${name}' must be an expression, not a sequence or a property`, at);
-    },
+    value: (names, width) => (width ? expression(names).at(width) : expression(names).ne(0).at(1)),
+    operand: (names) => ({ value: expression(names).parts.word, signed: expression(names).parts.signed }),
     error: (problem) => new Diagnostic(problem, at),
   };
 }

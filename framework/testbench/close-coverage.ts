@@ -1,12 +1,11 @@
 import { checkKeys, Diagnostic, show } from '../../bridges/host/diagnostic.ts';
-import { readSlot, type SignalDeclaration } from '../../bridges/simulation.ts';
-import { direct, type Finding } from '../director/director.ts';
+import { direct, type Finding, type Standing } from '../director/director.ts';
 import type { Plan } from '../director/navigator.ts';
 import type { Rule } from '../sv/rule.ts';
-import type { Point } from './cover-sampler.ts';
+import type { BinTarget } from './cover/tally.ts';
 import { Adrift, SessionHelm, type Target } from './helm.ts';
 import type { Session } from './session.ts';
-import { drive, readWitness, saveFile, witnessText, type Cycle } from './witness.ts';
+import { drive, inputsOf, inputsUpTo, readWitness, saveFile, witnessText } from './witness.ts';
 
 export interface CloseOptions {
   /** Lets the director apply reset, for a point that is out of reach from the present state. Off by default. */
@@ -37,9 +36,11 @@ export interface TargetResult {
 }
 
 export interface Closure {
-  /** One for each cover point. */
+  /** One for each condition and each bin. */
   readonly targets: readonly TargetResult[];
 }
+
+const MOST_HOLES = 1000;
 
 /** @internal */
 export function checkCloseOptions(caller: string, session: Session, options: CloseOptions): void {
@@ -57,13 +58,19 @@ export function checkCloseOptions(caller: string, session: Session, options: Clo
 /** @internal */
 export async function decidePoints(
   session: Session,
-  points: readonly Point[],
-  waypoints: readonly Point[],
+  points: readonly BinTarget[],
+  waypoints: readonly BinTarget[],
   { reset = false, time = 30, effort, out }: CloseOptions,
 ): Promise<TargetResult[]> {
   const before = new Set(points.filter(({ reached }) => reached));
+  // A recording has what the director did, so it is played before any search.
+  while (session.kernel.cycle < (session.script?.until ?? 0) && points.some(({ reached }) => !reached))
+    await session.kernel.waitCycles(1);
+  const sought = points
+    .filter((point): point is BinTarget & Target => !point.reached && point.hit !== undefined)
+    .slice(0, MOST_HOLES);
   const deadline = performance.now() + 1000 * time;
-  const [witnesses, taken] = [new Map<Point, string>(), new Set<string>()];
+  const [witnesses, taken] = [new Map<BinTarget, string>(), new Set<string>()];
   // Each witness is saved at once, so that Ctrl-C or a later failure loses none.
   const save = (): void => {
     if (out === undefined || session.history!.lost) return;
@@ -73,14 +80,14 @@ export async function decidePoints(
         saveFile(out, point.name, '.json', witnessText(inputsUpTo(session, point.firstCycle)), taken),
       );
   };
-  let findings = new Map<Target, Finding>();
-  let reason = '';
+  let findings = new Map<Standing, Finding>();
+  let reason = `one call takes on at most ${MOST_HOLES} holes`;
   try {
-    if (before.size < points.length) {
-      const helm = await SessionHelm.take(session, reset);
-      helm.waypoints = waypoints.map(({ hit }) => hit);
+    if (sought.length > 0) {
+      const helm = await SessionHelm.take(session, reset, [...sought, ...waypoints]);
+      helm.waypoints = waypoints.map(({ hit }) => hit!);
       const seconds = Math.max(time / 2, (deadline - performance.now()) / 1000);
-      findings = await direct<Target, Plan>(points, helm, { seconds, effort, onHit: save });
+      findings = await direct<Target, Plan>(sought, helm, { seconds, effort, onHit: save });
     }
   } catch (error) {
     if (!(error instanceof Adrift)) throw error;
@@ -90,7 +97,14 @@ export async function decidePoints(
   return points.map((point): TargetResult => {
     const { name, reached, firstCycle: cycle } = point;
     const finding = findings.get(point);
-    if (!reached) return { name, ...(finding ?? { verdict: 'unknown', reason }) };
+    if (!reached) {
+      const why = point.hit ? reason : 'it is on transactions, which the director cannot steer';
+      const result: TargetResult = { name, ...(finding ?? { verdict: 'unknown', reason: why }) };
+      if (result.verdict === 'unreachable') point.proved(result.assumptions!);
+      else if (finding || !point.hit || sought.includes(point as BinTarget & Target))
+        point.undecided(result.reason ?? why);
+      return result;
+    }
     const engine = finding?.verdict === 'reached' ? finding.engine : before.has(point) ? 'simulation' : 'bmc';
     return { name, verdict: 'reached', cycle, engine, ...(witnesses.has(point) && { witness: witnesses.get(point) }) };
   });
@@ -99,7 +113,7 @@ export async function decidePoints(
 /** @internal Drives a witness's cycles, less those that this run has already had. */
 export async function replay(session: Session, file: string): Promise<void> {
   const { kernel, handles } = session;
-  const cycles = readWitness(file);
+  const { cycles } = readWitness(file);
   const past = kernel.cycle < cycles.length ? inputsUpTo(session, kernel.cycle) : [];
   const isOpening = past.every((cycle, i) => [...cycles[i]].every(([path, value]) => cycle.get(path) === value));
   const inputs = new Map(inputsOf(session).map((port) => [port.path, handles.signal(port)]));
@@ -110,20 +124,4 @@ export async function replay(session: Session, file: string): Promise<void> {
     for (const [path, value] of cycle) drive(inputs.get(path)!, value);
     await kernel.waitCycles(1);
   }
-}
-
-function inputsOf({ kernel, clocks }: Session): SignalDeclaration[] {
-  return kernel.simulation.declarations.filter(
-    (port): port is SignalDeclaration =>
-      port.kind === 'signal' && port.direction === 'input' && clocks.every(({ name }) => name !== port.path),
-  );
-}
-
-function inputsUpTo(session: Session, lastCycle: number): Cycle[] {
-  const [{ history }, inputs] = [session, inputsOf(session)];
-  const cycles: Cycle[] = [];
-  history!.replay(1, lastCycle, (sample) =>
-    cycles.push(new Map(inputs.map(({ path }) => [path, readSlot(sample, history!.slots.get(path)!)]))),
-  );
-  return cycles;
 }

@@ -1,31 +1,22 @@
-import type { Coverage } from '../coverage/covergroup.ts';
+import type { Location } from '../../bridges/host/location.ts';
 import type { Sampler } from '../kernel/kernel.ts';
 import * as t from '../logic/operators.ts';
-import type { Term } from '../logic/term.ts';
 import type { ParsedRule } from '../sv/rule.ts';
+import { Tally, type Counted } from './cover/tally.ts';
 import { MachineBank } from './machine-bank.ts';
-import type { BoundRule, RuleCompiler } from './rule-compiler.ts';
+import type { RuleCompiler } from './rule-compiler.ts';
 import type { Session } from './session.ts';
 
-export interface Point {
-  /** With the place in front, such as `in_.longStall`. */
-  readonly name: string;
-  readonly rule: BoundRule;
-  readonly hit: Term;
-  readonly reached: boolean;
-  readonly firstCycle: number;
-}
-
-/** Counts cover points just before each rising edge. */
+/** Counts conditions and sequences just before each rising edge. */
 export class CoverSampler implements Sampler {
-  readonly points: readonly Point[];
+  readonly counted: readonly Counted[];
   readonly bank: MachineBank;
-  readonly coverage: Coverage;
+  private readonly location: Location | undefined;
   private readonly count: (memory: Int32Array, cycle: number) => number;
 
   constructor(
     private readonly session: Session,
-    label: string,
+    private readonly label: string,
     compiler: RuleCompiler,
     sources: ReadonlyMap<string, ParsedRule>,
   ) {
@@ -36,29 +27,26 @@ export class CoverSampler implements Sampler {
       rules.flatMap(({ registers }) => registers),
     );
     this.bank.start(session.kernel.view);
-    this.points = rules.map((rule, i) => ({
-      name: session.uniqueName([label, rule.name].filter(Boolean).join('.')),
-      rule,
-      hit: t.and(rule.fires, t.not(rule.disabled)),
-      get reached() {
-        return hits[i] > 0;
+    this.location = rules.at(0)?.source.location;
+    const terms = rules.map(({ fires, disabled }) => t.and(fires, t.not(disabled)));
+    this.counted = rules.map(({ name, source, registers }, i) => ({
+      model: {
+        name,
+        kind: 'condition',
+        text: source.text.trim(),
+        digest: '',
+        axes: [['hit']],
+        named: [],
+        uncounted: [],
       },
-      get firstCycle() {
-        return firstCycles[i];
-      },
+      location: source.location,
+      hits: () => new Map([[0, hits[i]]]),
+      target: () => ({ hit: terms[i], registers, standing: () => [hits[i], firstCycles[i]] }),
     }));
-    this.coverage = {
-      get hits() {
-        return Object.fromEntries(rules.map(({ name }, i) => [name, hits[i]]));
-      },
-      get holes() {
-        return rules.filter((_, i) => hits[i] === 0).map(({ name }) => name);
-      },
-    };
 
     const program = this.bank.program();
     const [counts, firsts] = [program.capture(hits), program.capture(firstCycles)];
-    for (const [i, { hit }] of this.points.entries()) {
+    for (const [i, hit] of terms.entries()) {
       program.statement(`if (${counts}[${i}] === 0) ${firsts}[${i}] = cycle;`);
       program.statement(`${counts}[${i}] += ${program.value(hit)[0]};`);
     }
@@ -66,13 +54,18 @@ export class CoverSampler implements Sampler {
     this.count = program.compile('m', 'cycle');
   }
 
-  attach(): Coverage {
-    this.session.covers.push(this);
-    this.session.kernel.samplers.push(this);
-    return this.coverage;
+  /** Starts it as a covergroup of its own. */
+  attach(): void {
+    this.session.tallies.push(new Tally(this.session, this.label, this.counted, {}, this.location));
+    this.start();
   }
 
-  detach(): void {
+  start(): void {
+    this.session.covers.push(this);
+    this.session.kernel.samplers.push(this);
+  }
+
+  stop(): void {
     const { covers, kernel } = this.session;
     covers.splice(covers.indexOf(this), 1);
     kernel.samplers.splice(kernel.samplers.indexOf(this), 1);

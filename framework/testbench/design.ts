@@ -2,13 +2,16 @@ import { closeSync, mkdirSync, openSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { checkKeys, Diagnostic, show } from '../../bridges/host/diagnostic.ts';
 import { CallSite } from '../../bridges/host/location.ts';
+import { progress } from '../../bridges/host/progress.ts';
 import { joinPath, splitPath } from '../../bridges/simulation.ts';
 import { checkedStrings, readSources, sourceOptions, type SourceOptions } from '../../bridges/sources.ts';
 import type { Duration } from '../kernel/time.ts';
 import { chooseSeed } from '../random/seed.ts';
 import { ctlOfDesign, type CtlOptions, type CtlResult } from './ctl.ts';
 import { currentTest, type CurrentTest } from './current-test.ts';
-import { isFst, runSession } from './run.ts';
+import { readRecording, SHRUNK } from './recordings/recording.ts';
+import { runTest } from './run-test.ts';
+import { isFst, type Body } from './run.ts';
 import { Session } from './session.ts';
 import { clocksAndResets, type ClockOption, type ResetOption, type Setup } from './setup.ts';
 import { chooseSimulator, simulators, type SimulatorName } from './simulators.ts';
@@ -37,6 +40,10 @@ export interface RunOptions {
   readonly timeout?: Duration;
   /** Plusargs that come before those of the design. They need no new build. */
   readonly plusargs?: readonly string[];
+  /** After a failure under played roles, runs `body` many times more to find a short stimulus that fails the same check. */
+  readonly shrink?: boolean;
+  /** The path of a recording, for the played roles to follow. It brings its own seed. */
+  readonly replay?: string;
 }
 
 export interface Design {
@@ -67,33 +74,66 @@ export function design(options: DesignOptions): Design {
   checkKeys('design', options, [...sourceOptions, 'clock', 'reset', 'plusargs']);
   const { location } = new CallSite();
   const timing = clocksAndResets(options.clock, options.reset);
+  const start = <Result>(body: Body<Result>, given: RunOptions, test: CurrentTest | undefined): Promise<Result> => {
+    checkKeys('run', given, ['simulator', 'seed', 'waves', 'timeout', 'plusargs', 'shrink', 'replay']);
+    if (typeof body !== 'function')
+      throw new Diagnostic(`run takes a function, as in run(async (tb) => ...), not ${show(body)}`);
+    const { SEAMARK_SIM, SEAMARK_WAVES } = process.env;
+    const part = test ? test.runs.started++ : 0;
+    const replay = recordingFor(given.replay, test, part);
+    const seed = chooseSeed(replay?.run.seed ?? given.seed);
+    const waves = wavesPath(given.waves ?? SEAMARK_WAVES === '1', options.top, test);
+    const sources = readSources(options, location);
+    const simulator = chooseSimulator(given.simulator ?? (SEAMARK_SIM || undefined), sources.language);
+    if (test?.codeCoverage && simulator !== 'verilator')
+      progress(`${options.top} has no code coverage on ${simulator}`);
+    const setup: Setup = { sources, location, ...timing };
+    const launch = {
+      clocks: timing.clocks.map(({ name }) => joinPath(splitPath(name))),
+      plusargs: [given.plusargs, options.plusargs, sources.plusargs].flatMap(checkedPlusargs),
+      fst: isFst(waves) ? createdFile(waves!) : undefined,
+      showAll: waves !== undefined,
+      codeCoverage: test?.codeCoverage ?? false,
+      seed,
+    };
+    return runTest({
+      body,
+      test,
+      part,
+      waves,
+      replay,
+      shrink: (given.shrink ?? test?.shrink !== undefined) ? (test?.shrink ?? SHRUNK) : undefined,
+      start: (isTrial) => simulators[simulator](sources, isTrial ? { ...launch, fst: undefined } : launch, location),
+      open: (simulation) => new Session(setup, simulation, simulator, seed, given.timeout),
+    });
+  };
   const described: Design = {
     ctl: (formula, more = {}) => ctlOfDesign(options, timing, formula, more),
-    async run(body, runOptions = {}) {
-      checkKeys('run', runOptions, ['simulator', 'seed', 'waves', 'timeout', 'plusargs']);
-      if (typeof body !== 'function')
-        throw new Diagnostic(`run takes a function, as in run(async (tb) => ...), not ${show(body)}`);
-      const { SEAMARK_SIM, SEAMARK_WAVES } = process.env;
+    async run(body, given = {}) {
       const test = currentTest();
-      const seed = chooseSeed(runOptions.seed);
-      const waves = wavesPath(runOptions.waves ?? SEAMARK_WAVES === '1', options.top, test);
-      const sources = readSources(options, location);
-      const simulator = chooseSimulator(runOptions.simulator ?? (SEAMARK_SIM || undefined), sources.language);
-      const setup: Setup = { sources, location, ...timing };
-      const launch = {
-        clocks: timing.clocks.map(({ name }) => joinPath(splitPath(name))),
-        plusargs: [runOptions.plusargs, options.plusargs, sources.plusargs].flatMap(checkedPlusargs),
-        fst: isFst(waves) ? createdFile(waves!) : undefined,
-        showAll: waves !== undefined,
-        seed,
-      };
-      const simulation = await simulators[simulator](sources, launch, location);
-      const open = (): Session => new Session(setup, simulation, simulator, seed, runOptions.timeout);
-      return runSession(simulation, open, body, test, waves);
+      if (test) test.runs.open++;
+      try {
+        return await start(body, given, test);
+      } finally {
+        if (test) test.runs.open--;
+      }
     },
   };
   descriptions.set(described, options);
   return described;
+}
+
+/** The one that `run` is given, or the runner's if it is of this simulation. */
+function recordingFor(
+  given: string | undefined,
+  test: CurrentTest | undefined,
+  part: number,
+): (ReturnType<typeof readRecording> & { file: string }) | undefined {
+  const file = given ?? test?.replay;
+  if (file === undefined) return undefined;
+  if (typeof file !== 'string') throw new Diagnostic(`replay must be the path of a recording, not ${show(file)}`);
+  const recording = readRecording(file);
+  return given !== undefined || recording.run.part === part ? { ...recording, file } : undefined;
 }
 
 function checkedPlusargs(given: readonly string[] = []): string[] {

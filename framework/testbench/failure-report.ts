@@ -1,6 +1,6 @@
 /** Adds to an error where in the run it happened, and how to get there again. */
 import { Diagnostic, Failure, show } from '../../bridges/host/diagnostic.ts';
-import { shortPath } from '../../bridges/host/location.ts';
+import { formatLocation, shortPath, userLineOf } from '../../bridges/host/location.ts';
 import { formatTime } from '../kernel/time.ts';
 import type { CurrentTest } from './current-test.ts';
 import type { Session } from './session.ts';
@@ -9,7 +9,7 @@ export function withContext(
   error: unknown,
   session: Session,
   test: CurrentTest | undefined,
-  waves: string | undefined,
+  notes: Readonly<Record<string, string | undefined>>,
 ): Error {
   if (error instanceof Diagnostic) return error;
   const { kernel, simulator, seed } = session;
@@ -18,9 +18,11 @@ export function withContext(
   const when = session.clock ? `cycle ${kernel.cycle.toLocaleString('en-US')} (${time})` : time;
   const head = `${titles.join(' › ')} failed at ${when} on ${simulator}`;
   const replay = test
-    ? `npx seamark run ${test.file ? `${quoted(shortPath(test.file))} ` : ''}--sim ${simulator} --seed ${seed} --grep ${quoted(literally(test.titles.at(-1)!))}`
+    ? replayCommand(test, simulator, seed)
     : `run again with SEAMARK_SEED=${seed}, or with { seed: ${seed} }`;
-  const foot = [`  replay  ${replay}`, ...(waves ? [`  waves   ${shortPath(waves)}`] : [])].join('\n');
+  const foot = Object.entries({ ...notes, replay: notes.replay ?? replay })
+    .flatMap(([label, text]) => (text ? `  ${label.padEnd(8)}${text}` : []))
+    .join('\n');
 
   if (error instanceof Failure) {
     const failure = new Failure(`${head}\n\n${error.message.replace(/^/gm, '  ')}\n\n${foot}\n`);
@@ -40,10 +42,32 @@ export function withContext(
   return own;
 }
 
-function literally(text: string): string {
+/** The first line that says what went wrong. */
+export function headlineOf(message: string): string {
+  const lines = message.split('\n').map((line) => line.trim().replace(/\s+/g, ' '));
+  return lines.find((line) => line !== '' && !/ failed at .* on \w+$/.test(line)) ?? '';
+}
+
+/** The same for two failures of one check: the headline less its numbers, and the user's line that threw. */
+export function causeOf(error: unknown): string {
+  if (!(error instanceof Error)) return show(error);
+  const headline = headlineOf(error.message).replace(/(?<![\w:[]|\[-)-?\d[\w',.]*/g, '#');
+  return `${headline} ${error.name === 'SeamarkFailure' ? '' : formatLocation(userLineOf(error.stack ?? ''))}`.trim();
+}
+
+export function replayCommand(
+  { file, titles }: Pick<CurrentTest, 'file' | 'titles'>,
+  simulator: string | undefined,
+  seed: number,
+): string {
+  const words = [...(file ? [quoted(shortPath(file))] : []), ...(simulator ? ['--sim', simulator] : [])];
+  return ['npx seamark run', ...words, '--seed', seed, '--grep', quoted(literally(titles.at(-1)!))].join(' ');
+}
+
+export function literally(text: string): string {
   return text.replace(/[.*+?^${}()|[\]\\/]/g, '\\$&');
 }
 
-function quoted(word: string): string {
+export function quoted(word: string): string {
   return /^[\w./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }

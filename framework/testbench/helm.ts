@@ -14,6 +14,7 @@ import type { Netlist } from '../netlist/netlist.ts';
 import { synchronous, type SynchronousDesign } from '../netlist/synchronous.ts';
 import { resetLength } from '../netlist/timetable.ts';
 import { formatValue } from './recent-samples.ts';
+import type { BoundRule } from './rule-compiler.ts';
 import type { Session } from './session.ts';
 import { netlistAs, simulatedView } from './views.ts';
 
@@ -21,6 +22,21 @@ import { netlistAs, simulatedView } from './views.ts';
 export class Adrift extends Error {}
 
 export type Target = Standing & WordTarget;
+
+/** The rules that the stimulus keeps: those of the played roles, and what `tb.assume` has said. */
+export function keptRules({ players, assumed }: Session): { name: string; rule: BoundRule; drives: readonly Term[] }[] {
+  const played = [...players].flatMap(({ monitor, role, inputs }) =>
+    role.rules.map((rule) => ({ rule, place: monitor.label, drives: inputs })),
+  );
+  const rest = assumed
+    .filter((rule) => played.every((each) => each.rule !== rule))
+    .map((rule) => ({ rule, place: '', drives: [] }));
+  return [...played, ...rest].map(({ rule, place, drives }) => ({
+    name: `${assumed.includes(rule) ? 'assume' : place} ${rule.name}`,
+    rule,
+    drives,
+  }));
+}
 
 export class SessionHelm implements Helm<Target, Plan> {
   /** The user's own lighthouses, in order. */
@@ -39,20 +55,15 @@ export class SessionHelm implements Helm<Target, Plan> {
     private readonly design: SynchronousDesign,
     simulated: Netlist | string,
     mayReset: boolean,
+    targets: readonly Pick<Rules, 'registers'>[],
   ) {
     const players = [...session.players];
-    const played = new Set(players.flatMap(({ role }) => role.rules));
-    const kept = [
-      ...players.flatMap(({ monitor, role, inputs }) =>
-        role.rules.map((rule) => ({ rule, place: monitor.label, drives: inputs })),
-      ),
-      ...session.assumed.filter((rule) => !played.has(rule)).map((rule) => ({ rule, place: '', drives: [] })),
-    ];
-    const machines = [...kept, ...session.covers.flatMap(({ points }) => points)].map(({ rule }) => rule);
+    const kept = keptRules(session);
+    const machines = [...kept.map(({ rule }) => rule), ...targets];
     this.rules = {
       registers: [...new Set(machines.flatMap(({ registers }) => registers))],
-      assumptions: kept.map(({ rule, place, drives }) => ({
-        name: `${session.assumed.includes(rule) ? 'assume' : place} ${rule.name}`,
+      assumptions: kept.map(({ rule, name, drives }) => ({
+        name,
         holds: t.or(t.not(rule.fires), session.assumed.includes(rule) ? rule.disabled : t.FALSE),
         drives,
       })),
@@ -81,12 +92,16 @@ export class SessionHelm implements Helm<Target, Plan> {
     this.reset = mayReset && session.reset ? () => session.applyReset() : undefined;
   }
 
-  static async take(session: Session, mayReset: boolean): Promise<SessionHelm> {
+  static async take(
+    session: Session,
+    mayReset: boolean,
+    targets: readonly Pick<Rules, 'registers'>[],
+  ): Promise<SessionHelm> {
     const { sources, location } = session.setup;
     const netlist = await session.kernel.hold(netlistAs(sources, 'synthesis', location));
     if (typeof netlist === 'string') throw new Adrift(`the director needs a netlist: ${netlist}`);
     const simulated = await session.kernel.hold(simulatedView(sources, session.simulator, location));
-    return new SessionHelm(session, synchronous(netlist, session.clocks), simulated, mayReset);
+    return new SessionHelm(session, synchronous(netlist, session.clocks), simulated, mayReset, targets);
   }
 
   question({ hit }: Target): Question<Plan> | string {
@@ -126,13 +141,16 @@ export class SessionHelm implements Helm<Target, Plan> {
         .map((input) => [input, t.constant(readSlot(memory, session.slotOf(input)), input.width)]),
     );
     const banks = [...session.monitors, ...session.covers].map(({ bank }) => bank);
+    // A transition bin's machine does not run, so each plan makes the whole transition.
+    const idle = new Set(this.rules.registers.map(({ current }) => current));
     return new Navigator(
       design,
       this.rules,
       held,
       {
         register: (current) =>
-          banks.find((bank) => bank.has(current))?.read(current, memory) ?? replica.register(current),
+          banks.find((bank) => bank.has(current))?.read(current, memory) ??
+          (idle.has(current) ? 0n : replica.register(current)),
         word: (name, index) => replica.word(name, index),
       },
       this.waypoints,

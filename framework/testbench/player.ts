@@ -1,5 +1,6 @@
 import { Diagnostic } from '../../bridges/host/diagnostic.ts';
 import { CallSite, formatLocation } from '../../bridges/host/location.ts';
+import { readSlot, writeSlot } from '../../bridges/simulation.ts';
 import type { Plan } from '../director/navigator.ts';
 import type { Driver } from '../kernel/kernel.ts';
 import { evaluate } from '../logic/evaluate.ts';
@@ -24,8 +25,9 @@ export class RolePlayer implements Driver {
   private readonly legal: Term;
   private readonly draw: (memory: Int32Array) => number;
   private readonly isBroken: (memory: Int32Array) => number;
-  private script: { plan: Plan; firstCycle: number } | undefined;
+  private plan: { rows: Plan; firstCycle: number } | undefined;
   private repairs = 0;
+  private proposal: Int32Array | undefined;
 
   constructor(
     private readonly session: Session,
@@ -69,6 +71,8 @@ export class RolePlayer implements Driver {
     this.isBroken = check.compile('m');
     const refusal = `${role.name} drives it, since ${formatLocation(new CallSite().location)}; stop that player first`;
     for (const signal of signals) signal.refusal = refusal;
+    for (const { path, width } of signals) session.played.inputs.set(path, width);
+    session.played.first = Math.min(session.played.first, session.kernel.cycle);
   }
 
   /** Lets go of the signals, which keep their values. */
@@ -78,14 +82,15 @@ export class RolePlayer implements Driver {
 
   /** Drives the plan from the next rising edge on, for as long as it keeps the rules, and then goes back to drawing. */
   follow(plan: Plan): void {
-    this.script = { plan, firstCycle: this.session.kernel.cycle };
+    this.plan = { rows: plan, firstCycle: this.session.kernel.cycle };
     this.session.kernel.redrive(this);
   }
 
   drive(memory: Int32Array): void {
     this.repairs = 0;
     const stuck = this.draw(memory) !== 0;
-    if (this.script && this.overrule(memory)) return;
+    if (this.plan && this.overrule(memory)) return;
+    if (this.session.script && !stuck) return this.replay(memory);
     // What a reactive role has read may yet change, when the roles after it have driven.
     if (stuck && !this.reactive) this.deadEnd(memory);
   }
@@ -102,24 +107,44 @@ export class RolePlayer implements Driver {
         broken,
       );
     }
-    this.script = undefined;
+    this.plan = undefined;
     if (this.draw(memory) !== 0) this.deadEnd(memory);
   }
 
   /** Queues the plan's values over those just drawn. */
   private overrule(memory: Int32Array): boolean {
-    const { session, script } = this;
-    const row = script!.plan[session.kernel.cycle - script!.firstCycle] as Plan[number] | undefined;
+    const { session, plan } = this;
+    const row = plan!.rows[session.kernel.cycle - plan!.firstCycle] as Plan[number] | undefined;
     const planned = (variable: Term): bigint =>
       this.inputs.includes(variable) ? (row!.get(variable) ?? 0n) : this.monitor.bank.read(variable, memory);
     // A reactive role is judged by `repair`, once every role has driven.
     if (!row || (!this.reactive && evaluate(this.legal, planned) === 0n)) {
-      this.script = undefined;
+      this.plan = undefined;
       return false;
     }
     for (const input of this.inputs)
       if (row.has(input)) session.kernel.queue.pushValue(session.slotOf(input), row.get(input)!);
     return true;
+  }
+
+  /** Queues the script's values over those just drawn. Where together they break a rule, each is tried by itself. */
+  private replay(memory: Int32Array): void {
+    const { kernel, script } = this.session;
+    const row = script!.cycles.at(kernel.cycle);
+    if (!row) return;
+    const wanted = [...this.role.drives.values()].map(({ path, slot }) => ({ slot, value: row.get(path) ?? 0n }));
+    this.proposal ??= new Int32Array(memory.length);
+    for (const { slot, value } of wanted) writeSlot(this.proposal, slot, value);
+    // A reactive role is judged by `repair`.
+    const legal = this.reactive || this.isBroken(this.proposal) === 0 ? undefined : kernel.queue.preview(memory);
+    for (const { slot, value } of wanted) {
+      if (legal) {
+        const drawn = readSlot(legal, slot);
+        writeSlot(legal, slot, value);
+        if (this.isBroken(legal) !== 0) writeSlot(legal, slot, drawn);
+      }
+      kernel.queue.pushValue(slot, legal ? readSlot(legal, slot) : value);
+    }
   }
 
   private inReset(memory: Int32Array): boolean {

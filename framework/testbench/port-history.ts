@@ -42,6 +42,11 @@ export class PortHistory implements Sampler {
     this.buffer = new Int32Array(Math.ceil(BUFFER_WORDS / this.words.length) * this.words.length);
   }
 
+  /** The number of samples. */
+  get length(): number {
+    return this.spilledRows + this.used / this.words.length;
+  }
+
   sample(memory: Int32Array): void {
     const { words, buffer } = this;
     if (this.used === buffer.length) this.spill();

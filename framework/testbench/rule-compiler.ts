@@ -3,9 +3,18 @@ import { joinPath } from '../../bridges/simulation.ts';
 import * as t from '../logic/operators.ts';
 import { sameClock, type ClockEvent, type Names, type Operand, type Property } from '../logic/property.ts';
 import type { Term } from '../logic/term.ts';
+import type { Tristate } from '../logic/tristate.ts';
 import type { ParsedRule } from '../sv/rule.ts';
 import { Follower } from '../temporal/follower.ts';
-import { checkMachine, coverMachine, exactMachine, open, UnboundedLocals, type Machine } from '../temporal/machine.ts';
+import {
+  checkMachine,
+  coverMachine,
+  exactMachine,
+  open,
+  UnboundedLocals,
+  type Machine,
+  type MachineRegister,
+} from '../temporal/machine.ts';
 import { refusing } from '../temporal/refusal.ts';
 import { SharedState } from '../temporal/shared-state.ts';
 
@@ -124,6 +133,13 @@ export class RuleCompiler {
     const shown = shared.cone([...signals.values()].flatMap(({ term, unknown }) => [term, unknown ?? term]));
     const registers = [...new Set([...shown, ...machine.registers])];
     return { ...machine, registers, name, source, use, signals, disabled, disable };
+  }
+
+  /** An expression at its own width and sign, and the past values that it reads. */
+  sampled(source: ParsedRule): Tristate & { signed: boolean; registers: MachineRegister[] } {
+    const { value, signed } = source.operand(this.names);
+    const [bits, x] = [value.bits, value.x].map((term) => this.shared.withoutPast(term));
+    return { bits, x, signed, registers: this.shared.cone([bits, x]) };
   }
 
   private machine(

@@ -1,13 +1,10 @@
 import { checkKeys, Diagnostic, show } from '../../bridges/host/diagnostic.ts';
-import type { Coverage } from '../coverage/covergroup.ts';
 import type { Scope } from '../kernel/scope.ts';
 import type { Sampling } from '../random/sampling.ts';
-import type { ParsedRule } from '../sv/rule.ts';
 import { monitorStatements, statementsOf, type Properties } from './assertions.ts';
 import { Binding } from './binding.ts';
 import { Cast, type Part } from './cast.ts';
 import { Port } from './contract.ts';
-import { CoverSampler } from './cover-sampler.ts';
 import { instancesOf } from './instances.ts';
 import type { BoundRole, Monitor } from './monitor.ts';
 import { monitorPort } from './port-monitor.ts';
@@ -137,11 +134,6 @@ export class RulesBench extends SimulationBench {
     this.#ports.set(monitor, port);
     this.#finishLater();
     return monitor;
-  }
-
-  /** @internal */
-  protected count(binding: Binding, points: ReadonlyMap<string, ParsedRule>): Coverage {
-    return new CoverSampler(this.session, binding.label, binding.compiler(), points).attach();
   }
 
   #play(monitor: Monitor, role: BoundRole, { avoidDeadEnds = false, ...options }: PlayOptions): Player {

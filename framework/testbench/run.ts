@@ -1,14 +1,25 @@
+/** One simulation, from its start to its teardown. */
+import { setImmediate } from 'node:timers/promises';
 import { Failure } from '../../bridges/host/diagnostic.ts';
 import type { Simulation } from '../../bridges/simulation.ts';
 import { Stuck } from '../kernel/wait-book.ts';
 import { WaveWriter } from '../kernel/waves.ts';
-import type { CurrentTest } from './current-test.ts';
-import { withContext } from './failure-report.ts';
 import { onInterrupt } from './interrupts.ts';
 import type { Session } from './session.ts';
+import { watchRejections } from './stray-rejections.ts';
 import { Testbench } from './testbench.ts';
 
-type Body<Result> = (tb: Testbench) => Promise<Result> | Result;
+export type Body<Result> = (tb: Testbench) => Promise<Result> | Result;
+
+export interface Hooks {
+  readonly waves?: string | undefined;
+  /** What goes on, if anything, once the body has returned and the checks of the test's end are made. */
+  epilogue?(session: Session): (() => Promise<unknown>) | undefined;
+  /** Called just before the teardown, with the errors so far. */
+  onEnd?(session: Session, errors: readonly unknown[]): void;
+}
+
+export type Outcome<Result> = { readonly result: Result } | { readonly error: unknown; readonly session?: Session };
 
 export const isFst = (path: string | undefined): boolean => /\.fst$/i.test(path ?? '');
 
@@ -17,9 +28,8 @@ export async function runSession<Result>(
   simulation: Simulation,
   open: () => Session,
   body: Body<Result>,
-  test: CurrentTest | undefined,
-  wavesPath: string | undefined,
-): Promise<Result> {
+  hooks: Hooks,
+): Promise<Outcome<Result>> {
   const errors: unknown[] = [];
   let session: Session | undefined;
   let waves: WaveWriter | undefined;
@@ -40,42 +50,55 @@ export async function runSession<Result>(
       }
     }
   };
-  const stopListening = onInterrupt(wavesPath !== undefined, (reason) => {
+  const stopListening = onInterrupt(hooks.waves !== undefined, (reason) => {
     session?.kernel.fail(reason);
     tearDown();
   });
+  const strayErrors = watchRejections();
   try {
     const started = (session = open());
     const { kernel } = started;
-    if (wavesPath && !isFst(wavesPath)) {
-      waves = new WaveWriter(wavesPath, started.setup.sources.top, simulation);
+    kernel.hasWaves = hooks.waves !== undefined;
+    if (hooks.waves && !isFst(hooks.waves)) {
+      waves = new WaveWriter(hooks.waves, started.setup.sources.top, simulation);
       kernel.onSettle = waves.record.bind(waves);
     }
     result = await new Promise<Result>((resolve, reject) => {
       kernel.onFailure = reject;
-      runBody(started, body).then(resolve, reject);
+      runBody(started, body, hooks).then(resolve, reject);
     });
     for (const finish of started.finishers) finish();
     kernel.applyLastEdge();
   } catch (error) {
     errors.unshift(error);
   }
+  session?.kernel.end();
+  // Node tells of a rejection that nothing handles only when the event loop has a turn.
+  await setImmediate();
+  errors.unshift(...strayErrors());
+  if (session && closers.length > 0) closers.unshift(() => hooks.onEnd?.(session, errors));
   tearDown();
   stopListening();
   await Promise.all(closing).catch((error: unknown) => errors.push(error));
-  if (errors.length === 0) return result as Result;
-  if (!session) throw errors[0];
-  if (errors[0] instanceof Stuck)
-    errors[0] = new Failure([errors[0].message, ...(await session.kernel.book.describe())].join('\n  '));
-  throw withContext(errors[0], session, test, wavesPath);
+  if (errors.length === 0) return { result: result as Result };
+  const [error] = errors;
+  if (!(error instanceof Stuck)) return { error, session };
+  return { error: new Failure([error.message, ...(await session!.kernel.book.describe())].join('\n  ')), session };
 }
 
-async function runBody<Result>(session: Session, body: Body<Result>): Promise<Result> {
+async function runBody<Result>(session: Session, body: Body<Result>, hooks: Hooks): Promise<Result> {
+  const { kernel, finishers } = session;
   await session.start();
   const result = await body(new Testbench(session));
-  const missing = session.kernel.book.missingAwaits(runBody.name);
+  const missing = kernel.book.missingAwaits(runBody.name);
   if (missing.length > 0) throw new Failure(['an await is missing', ...missing].join('\n  '));
+  const epilogue = hooks.epilogue?.(session);
+  if (epilogue) {
+    await kernel.waitSettled();
+    for (const finish of finishers.splice(0)) finish();
+    await epilogue();
+  }
   // A task that is due at the same edge as the body's end has yet to be heard.
-  await session.kernel.finish();
+  await kernel.finish();
   return result;
 }

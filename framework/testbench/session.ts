@@ -10,10 +10,12 @@ import { tickName, toTicks } from '../kernel/time.ts';
 import * as t from '../logic/operators.ts';
 import { signalOf, variableOf } from '../logic/signal-variables.ts';
 import type { Term } from '../logic/term.ts';
-import type { CoverSampler } from './cover-sampler.ts';
+import type { Tally } from './cover/tally.ts';
+import type { MachineBank } from './machine-bank.ts';
 import type { Monitor } from './monitor.ts';
 import type { RolePlayer } from './player.ts';
 import { PortHistory } from './port-history.ts';
+import type { Script } from './recordings/recording.ts';
 import type { Setup } from './setup.ts';
 import type { BoundRule } from './rule-compiler.ts';
 import type { SimulatorName } from './simulators.ts';
@@ -38,8 +40,15 @@ export class Session {
   readonly inReset: Term;
   readonly history: PortHistory | undefined;
   readonly monitors: Monitor[] = [];
-  readonly covers: CoverSampler[] = [];
+  /** What samples coverage in each cycle, and the covergroups that are counted. */
+  readonly covers: { readonly bank: MachineBank }[] = [];
+  readonly tallies: Tally[] = [];
   readonly players = new Set<RolePlayer>();
+  /** The width of each input that a role has driven, and the number of cycles before the first did. */
+  readonly played = { inputs: new Map<string, number>(), first: Infinity };
+  script: Script | undefined;
+  /** A trial in shrinking prints no log. */
+  isTrial = false;
   /** What `tb.assume` has said of the top module. */
   readonly assumed: BoundRule[] = [];
   /** Run once the body has returned. Each may throw a Failure. */

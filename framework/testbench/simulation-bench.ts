@@ -87,7 +87,8 @@ export class SimulationBench extends SignalBench {
    * @example const log = tb.logger('scoreboard'); log('matched %d words', count);
    */
   logger(name: string): (...values: unknown[]) => void {
-    const { kernel } = this.session;
+    const { kernel, isTrial } = this.session;
+    if (isTrial) return () => undefined;
     return (...values) =>
       console.log(
         '%s  %s  %s',

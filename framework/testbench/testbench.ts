@@ -18,6 +18,8 @@ import {
 } from './close-coverage.ts';
 import { Port } from './contract.ts';
 import { CoverSampler } from './cover-sampler.ts';
+import { coverItems, coverSignals } from './cover/cover-group.ts';
+import { Tally } from './cover/tally.ts';
 import { RulesBench } from './rules-bench.ts';
 import { synthesizedRole } from './synthesized-role.ts';
 
@@ -61,11 +63,38 @@ export class Testbench extends RulesBench {
     return synthesizedRole(this.clocked('tb.synthesize'), port, role, module);
   }
 
-  /** Counts the group's points from the next rising edge on. Their names are looked up in `scope`, the top by default. */
-  cover<Point extends string>(group: Covergroup<Point>, scope: Scope = this.dut): Coverage<Point> {
+  /**
+   * Counts a covergroup. One on signals is sampled from the next rising edge on, with its names looked up in a scope,
+   * the top by default. One on transactions counts what an observable gives, and what is passed to `sample`.
+   */
+  cover<Point extends string, Item = never>(
+    group: Covergroup<Point, Item>,
+    from?: Scope | { subscribe(observer: { next(item: Item): void; error(error: unknown): void }): unknown },
+  ): Coverage<Point, Item> {
     if (!(group instanceof Covergroup)) throw new Diagnostic(`tb.cover takes a covergroup(...), not ${show(group)}`);
-    const session = this.clocked('tb.cover');
-    return this.count(new Binding(session, session.handles.placeOf(scope), ''), group.points) as Coverage<Point>;
+    const plain = group as unknown as Covergroup;
+    if (!plain.takesItems) {
+      const session = this.clocked('tb.cover');
+      return coverSignals(
+        session,
+        new Binding(session, session.handles.placeOf((from ?? this.dut) as Scope), ''),
+        plain,
+      ) as Coverage<Point, Item>;
+    }
+    const session = this.live();
+    if (from !== undefined && !('subscribe' in Object(from)))
+      throw new Diagnostic(`this covergroup is on transactions, so it takes an observable, not ${show(from)}`);
+    const coverage = coverItems(session, plain);
+    const error = (thrown: unknown): void => session.kernel.fail(thrown);
+    const next = (item: Item): void => {
+      try {
+        coverage.sample(item);
+      } catch (thrown) {
+        error(thrown);
+      }
+    };
+    (from as Exclude<typeof from, Scope>)?.subscribe({ next, error });
+    return coverage as Coverage<Point, Item>;
   }
 
   /**
@@ -76,8 +105,7 @@ export class Testbench extends RulesBench {
    * assert.deepEqual(targets.filter(({ verdict }) => verdict === 'unknown'), []);
    */
   async closeCoverage(options: CloseOptions = {}): Promise<Closure> {
-    const { covers } = this.clocked('tb.closeCoverage');
-    if (covers.length === 0)
+    if (this.clocked('tb.closeCoverage').tallies.length === 0)
       throw new Diagnostic(
         'there is no coverage to close: call tb.cover first, or play a contract that has cover points',
       );
@@ -108,22 +136,25 @@ export class Testbench extends RulesBench {
     const session = this.clocked(caller);
     checkCloseOptions(caller, session, options);
     if (this.#closing) throw new Diagnostic('tb.closeCoverage or tb.reach is already running; await it first');
-    const covered = session.covers.flatMap(({ points }) => points);
     const lighthouses = Object.fromEntries((options.lighthouses ?? []).map((rule, i) => [`lighthouse ${i + 1}`, rule]));
     const compiler = new Binding(session, session.handles.placeOf(this.dut), '').compiler();
     const [own, way] = [targets, lighthouses].map(
       (rules) => new CoverSampler(session, '', compiler, parseRules(caller, rules)),
     );
-    const passing = [own, way].filter(({ points }) => points.length > 0);
+    const passing = [own, way].filter(({ counted }) => counted.length > 0);
     this.#closing = true;
     try {
-      for (const sampler of passing) sampler.attach();
-      return await decidePoints(session, own.points.length > 0 ? own.points : covered, way.points, options);
+      for (const sampler of passing) sampler.start();
+      const [sought, waypoints] = [own, way].map(({ counted }) => [
+        ...new Tally(session, '', counted, {}, undefined).targets(),
+      ]);
+      const all = sought.length > 0 ? sought : session.tallies.flatMap((tally) => [...tally.targets()]);
+      return await decidePoints(session, all, waypoints, options);
     } catch (error) {
       session.kernel.fail(error);
       throw error;
     } finally {
-      for (const sampler of passing) sampler.detach();
+      for (const sampler of passing) sampler.stop();
       this.#closing = false;
     }
   }

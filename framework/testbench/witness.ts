@@ -3,7 +3,9 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Diagnostic, show } from '../../bridges/host/diagnostic.ts';
 import { readText } from '../../bridges/host/text-file.ts';
+import { readSlot, type SignalDeclaration } from '../../bridges/simulation.ts';
 import type { Signal } from '../kernel/signal.ts';
+import type { Session } from './session.ts';
 
 /** The value of every input but the clock, by path. */
 export type Cycle = ReadonlyMap<string, bigint>;
@@ -13,17 +15,18 @@ export function drive(signal: Signal, value: bigint): void {
   signal.value = signal.signed && value >> BigInt(signal.width) === 0n ? BigInt.asIntN(signal.width, value) : value;
 }
 
-export function witnessText(cycles: readonly Cycle[]): string {
+/** With a `run`, it is a recording. */
+export function witnessText(cycles: readonly Cycle[], run?: object): string {
   const rows = cycles.map((cycle) =>
     JSON.stringify(Object.fromEntries([...cycle.keys()].sort().map((path) => [path, String(cycle.get(path))]))),
   );
-  return `{"format": 1, "cycles": [\n${rows.join(',\n')}\n]}\n`;
+  return `{"format": 1, ${run ? `"run": ${JSON.stringify(run)}, ` : ''}"cycles": [\n${rows.join(',\n')}\n]}\n`;
 }
 
-export function readWitness(file: string): Cycle[] {
+export function readWitness(file: string): { cycles: Cycle[]; run: unknown } {
   const text = readText(file);
   const refuse = (problem: string): Diagnostic => new Diagnostic(`this is no witness: ${problem}`, { file });
-  let parsed: { format?: unknown; cycles?: unknown } | null;
+  let parsed: { format?: unknown; cycles?: unknown; run?: unknown } | null;
   try {
     parsed = JSON.parse(text) as typeof parsed;
   } catch (error) {
@@ -31,7 +34,7 @@ export function readWitness(file: string): Cycle[] {
   }
   if (parsed?.format !== 1) throw refuse(`its format is ${show(parsed?.format)}, and this release reads format 1`);
   if (!Array.isArray(parsed.cycles)) throw refuse('it has no list of cycles');
-  return parsed.cycles.map((row: unknown, index) => {
+  const cycles = parsed.cycles.map((row: unknown, index) => {
     if (typeof row !== 'object' || row === null) throw refuse(`cycle ${index} is ${show(row)}`);
     return new Map(
       Object.entries(row).map(([path, value]) => {
@@ -40,6 +43,7 @@ export function readWitness(file: string): Cycle[] {
       }),
     );
   });
+  return { cycles, run: parsed.run };
 }
 
 /** Writes a file that is named after a target, but unlike any in `taken`, and returns its path. */
@@ -58,4 +62,20 @@ export function saveFile(folder: string, name: string, extension: string, text: 
     throw new Diagnostic(`cannot write ${join(folder, file)}: ${(error as Error).message}`);
   }
   return join(folder, file);
+}
+
+export function inputsOf({ kernel, clocks }: Session): SignalDeclaration[] {
+  return kernel.simulation.declarations.filter(
+    (port): port is SignalDeclaration =>
+      port.kind === 'signal' && port.direction === 'input' && clocks.every(({ name }) => name !== port.path),
+  );
+}
+
+export function inputsUpTo(session: Session, lastCycle: number): Cycle[] {
+  const [{ history }, inputs] = [session, inputsOf(session)];
+  const cycles: Cycle[] = [];
+  history!.replay(1, lastCycle, (sample) =>
+    cycles.push(new Map(inputs.map(({ path }) => [path, readSlot(sample, history!.slots.get(path)!)]))),
+  );
+  return cycles;
 }

@@ -32,6 +32,7 @@ type Picker = (bins: readonly number[]) => boolean;
 
 /** With selections, each combination is looked at once. */
 const MOST_SELECTED = 2 ** 24;
+const MOST_DENSE = 4096;
 
 /** A combination's number has a digit for each point, the last the lowest. The named bins are numbered after them. */
 export class CrossCounter {
@@ -45,7 +46,9 @@ export class CrossCounter {
   /** For each point, the digit of each of its bins. */
   private readonly digits: readonly Int32Array[];
   /** Open addressing: number plus 1, count and first cycle of each combination that is hit. */
-  private table = new Float64Array(3 * 64);
+  private table: Float64Array;
+  /** A small cross has a place for each combination, and needs no hashing. */
+  private readonly isDense: boolean;
   private used = 0;
 
   constructor(
@@ -61,6 +64,8 @@ export class CrossCounter {
       return Int32Array.from(point.bins.bins, ({ isDefault }) => (isDefault ? -1 : digit++));
     });
     this.size = this.axes.reduce((product, { length }) => product * length, 1);
+    this.isDense = this.size <= MOST_DENSE;
+    this.table = new Float64Array(3 * (this.isDense ? this.size : 64));
     this.named = Object.keys(bins);
     const selects = ignore !== undefined || illegal !== undefined || this.named.length > 0;
     const most = selects ? MOST_SELECTED : 2 ** 48;
@@ -91,7 +96,7 @@ export class CrossCounter {
       if (only === -2) return this.sampleAll(cycle);
       combination = combination * axes[i].length + digits[i][only];
     }
-    this.add(combination, 1, cycle);
+    this.add(combination, cycle);
   }
 
   /** For each bin that is hit, its count and its first cycle. */
@@ -132,10 +137,11 @@ export class CrossCounter {
         so.flatMap((high) => last.bins.map((bin) => high * this.axes[i].length + this.digits[i][bin])),
       [0],
     );
-    for (const combination of all) this.add(combination, 1, cycle);
+    for (const combination of all) this.add(combination, cycle);
   }
 
   private placeOf(combination: number): number {
+    if (this.isDense) return 3 * combination;
     const { table } = this;
     const mask = table.length / 3 - 1;
     let slot = (Math.imul((combination | 0) ^ (combination / 2 ** 32), 0x9e3779b1) >>> 7) & mask;
@@ -143,14 +149,15 @@ export class CrossCounter {
     return 3 * slot;
   }
 
-  private add(combination: number, count: number, cycle: number): void {
+  private add(combination: number, cycle: number): void {
     const at = this.placeOf(combination);
-    const isNew = this.table[at] === 0;
-    this.table[at + 1] += count;
-    if (!isNew) return;
+    if (this.table[at + 1]++ === 0) this.enter(combination, at, cycle);
+  }
+
+  private enter(combination: number, at: number, cycle: number): void {
     this.table[at] = combination + 1;
     this.table[at + 2] = cycle;
-    if (6 * ++this.used > this.table.length) {
+    if (!this.isDense && 6 * ++this.used > this.table.length) {
       const old = this.table;
       this.table = new Float64Array(2 * old.length);
       for (let from = 0; from < old.length; from += 3)

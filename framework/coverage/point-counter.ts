@@ -19,6 +19,8 @@ export interface Outcome {
   firstCycle: number;
 }
 
+/** A wider value is looked up by this many of its top bits, where those settle its class. */
+const TABLE_BITS = 12;
 const WIDEST_TABLE = 16;
 const UNKNOWN = 0;
 
@@ -35,7 +37,8 @@ export class PointCounter {
   private readonly starts: readonly bigint[];
   private readonly roughStarts: Float64Array;
   private readonly patterns: ValueSet['patterns'];
-  private readonly table: Int32Array | undefined;
+  private readonly table: Int32Array;
+  private readonly shift: number;
   private readonly classes = new Map<string, number>();
   private readonly classOfStretch: Int32Array;
   /** A value of each class. */
@@ -56,24 +59,16 @@ export class PointCounter {
     this.roughStarts = Float64Array.from(this.starts, Number);
     this.classOfStretch = new Int32Array(this.starts.length + 1);
     this.patterns = sets.flatMap(({ patterns }) => patterns);
-    this.table = domain.width <= WIDEST_TABLE ? new Int32Array(2 ** domain.width) : undefined;
+    this.shift = domain.width <= WIDEST_TABLE ? 0 : Math.min(domain.width, 32) - TABLE_BITS;
+    this.table = new Int32Array(2 ** (this.shift ? TABLE_BITS : domain.width));
     this.byBin = bins.bins.map(() => []);
     this.last = this.idle = this.outcomeOf(undefined, []);
   }
 
   /** `bits` is the value of a point of up to 32 bits, as an int32 that holds only those. */
   sampleBits(bits: number, cycle: number): void {
-    const { table } = this;
-    let kind = table ? table[bits] : 0;
-    if (kind === 0) {
-      const spare = 32 - this.domain.width;
-      const value = this.domain.signed ? (bits << spare) >> spare : bits >>> 0;
-      kind = this.classOfStretch[this.stretchOf(value, this.roughStarts)] || this.classOf(BigInt(value));
-      if (table) table[bits] = kind;
-    }
-    this.take(kind, cycle);
-    if (this.last.isIllegal)
-      this.onIllegal(this.domain.signed ? BigInt.asIntN(this.domain.width, BigInt(bits)) : BigInt(bits >>> 0));
+    this.take(this.table[bits >>> this.shift] || this.classOfBits(bits), cycle);
+    if (this.last.isIllegal) this.onIllegal(BigInt(this.valueOf(bits)));
   }
 
   /** `undefined` is a value with an X, which is in no bin and ends every transition. */
@@ -98,6 +93,20 @@ export class PointCounter {
     const outcome = (this.last =
       from.next[kind] ?? (from.next[kind] = this.outcomeOf(this.examples[kind], from.reached)));
     if (outcome.count++ === 0) outcome.firstCycle = cycle;
+  }
+
+  private valueOf(bits: number): number {
+    const spare = 32 - this.domain.width;
+    return this.domain.signed ? (bits << spare) >> spare : bits >>> 0;
+  }
+
+  private classOfBits(bits: number): number {
+    const stretchAt = (some: number): number => this.stretchOf(this.valueOf(some), this.roughStarts);
+    const kind = this.classOfStretch[stretchAt(bits)] || this.classOf(BigInt(this.valueOf(bits)));
+    const rest = 2 ** this.shift - 1;
+    if (rest === 0 || (this.patterns.length === 0 && stretchAt(bits & ~rest) === stretchAt(bits | rest)))
+      this.table[bits >>> this.shift] = kind;
+    return kind;
   }
 
   private stretchOf<Value extends number | bigint>(value: Value, starts: ArrayLike<Value>): number {

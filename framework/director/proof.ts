@@ -25,6 +25,7 @@ const LEAST_WORDS = 8;
 /** Memories of so few bits in all are tried whole too. */
 const SMALL_BITS = 2048;
 const CLOCKS = 'the periods and phases of the clocks';
+const STEADY_INPUTS = 'inputs change only at a rising edge of the first clock';
 
 export class Prover {
   private readonly wire: (term: Term) => Term;
@@ -67,8 +68,8 @@ export class Prover {
     ];
   }
 
-  /** The target as a question for the proof engines, or why it cannot be put. */
-  question(hit: Term): Question<WordPlan> | string {
+  /** The target as a question for the proof engines, or why it cannot be put. An assertion `countsInReset`. */
+  question(hit: Term, countsInReset = false): Question<WordPlan> | string {
     const target = t.and(this.wire(hit), t.not(this.booting));
     const relevant = this.relevantTo(target);
     const goal = { system: this.system, assumptions: relevant.map(({ holds }) => holds), target };
@@ -112,6 +113,20 @@ export class Prover {
       };
     if (!runs) return { verdict: 'unknown', reason: 'the solver could not show that the rules allow any run' };
     return { verdict: 'unreachable', assumptions: usesClocks ? [...assumptions, CLOCKS] : assumptions };
+  }
+
+  /** Whether the target can hold before the first reset ends. `fromZero` starts every register as a simulator does. */
+  private inFirstReset(hit: Term, holds: readonly Term[], fromZero: boolean, deadline: number): Proof<WordPlan> {
+    const circuit = toCircuit(this.system, holds, [this.wire(hit)]);
+    const latches = circuit.model.latches.map(
+      (latch) => ({ ...latch, init: latch.init ?? (fromZero ? 0 : undefined) }) as const,
+    );
+    const depth = this.rules.resetCycles;
+    const outcome = bmc({ ...circuit.model, latches }, { depth, conflicts: 100_000, deadline });
+    if (outcome.verdict === 'reached') return { verdict: 'possible', plan: planOf(circuit, outcome.trace.inputs) };
+    if (outcome.verdict === 'unknown' && outcome.cleared < depth)
+      return { verdict: 'unknown', reason: 'it may hold during the first reset' };
+    return { verdict: 'unreachable', assumptions: [] };
   }
 
   /** Leaving an assumption out is always sound, and a path without its state repeats sooner. */

@@ -20,6 +20,8 @@ export interface SynchronousDesign {
   readonly opaque: ReadonlyMap<Term, string>;
   /** Whether an input that pulses between two edges can change the state. */
   readonly asynchronous: boolean;
+  /** Whether an input is taken to keep its value at an edge inside a step. */
+  readonly holdsInputs: boolean;
   /** With several clocks, the register that says which of their edges come in a step. */
   readonly timekeeper: Term | undefined;
 }
@@ -170,6 +172,7 @@ export function synchronous(
     unknowns,
     opaque,
     asynchronous: kept.some(({ force }) => force) || moments.length > 1,
+    holdsInputs: moments.length > 1 && inputs.some(isSteady),
     timekeeper: clocks.length > 1 ? counters.at(0)?.current : undefined,
   };
 }

@@ -6,6 +6,7 @@ import { Expr } from '../logic/builder.ts';
 import { Prop } from '../logic/property-builder.ts';
 import type { Names, Property, Span } from '../logic/property.ts';
 import type { Tristate } from '../logic/tristate.ts';
+import { checkOperators, OPERATOR_HINT } from './builder-check.ts';
 import { lowerOperand, lowerProperty, lowerValue } from './lower-property.ts';
 import { parseAssertions, type StatementSyntax } from './parse-assertions.ts';
 import { errorAt, excerpt, locate, type Source } from './source.ts';
@@ -101,9 +102,10 @@ function parseRule(name: string, rule: Rule, at: Location | undefined): ParsedRu
     throw new Diagnostic(`'${name}' must be sv\`...\` text or a builder function, not ${show(rule)}`, at);
   const build = (names: Names): Prop => {
     const built: unknown = rule(signalsAt([], names));
+    if (built instanceof Prop) checkOperators(`'${name}'`, rule, at);
     if (built instanceof Prop) return built;
     throw new Diagnostic(`'${name}' must return an expression made from its signals, not ${show(built)}`, at, [
-      "JavaScript's ===, !, && and || cannot see signals; use eq, not, and, or",
+      OPERATOR_HINT,
     ]);
   };
   const expression = (names: Names): Expr => {

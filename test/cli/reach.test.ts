@@ -114,6 +114,22 @@ describe('seamark reach', () => {
     );
   });
 
+  it('counts an assertion that fails during the first reset, and says what a proof takes for granted', () => {
+    const early = `module early (input clk, rst, input [3:0] i, output logic [3:0] t = 0, n, late);
+      always @(posedge clk) begin
+        t <= t + (t < 9);
+        n <= rst || n == 5 ? 0 : n + 1;
+        soon: assert (t != 2);
+        bounded: assert (n <= 5);
+      end
+      always @(negedge clk) late <= i;
+    endmodule`;
+    const found = reach(['early.sv', '--reset', 'rst', '--cover', 'late != i'], { 'early.sv': early });
+    assert.deepEqual([found.soon.verdict, found.soon.cycle], ['reached', 2]);
+    assert.ok(found.bounded.assumptions.includes('the first reset has ended'));
+    assert.deepEqual(found['late != i'].assumptions, ['inputs change only at a rising edge of the first clock']);
+  });
+
   it('refuses assumptions that allow no run, and bad usage', () => {
     const files = { 'counter.sv': counter, 'a.bench': 'INPUT(a)\nOUTPUT(a)\n' };
     assertRefused('reach', [...flags, '--assume', 'key == 0'], files, /allow no run/, 1);

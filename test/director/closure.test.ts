@@ -148,7 +148,10 @@ onEachSimulator('tb.closeCoverage', (simulator) => {
       crossing,
     );
     assert.deepEqual([full.verdict, lapped.verdict, over.verdict], ['reached', 'reached', 'unreachable']);
-    assert.deepEqual(over.assumptions, ['the periods and phases of the clocks']);
+    assert.deepEqual(over.assumptions, [
+      'the periods and phases of the clocks',
+      'inputs change only at a rising edge of the first clock',
+    ]);
   });
 
   it('refuses to prove anything from rules that allow no run', () =>

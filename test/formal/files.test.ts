@@ -79,6 +79,7 @@ describe('netlist files', () => {
       ['a.aig', 'aig 4000000000 0 0 0 4000000000\n', /:1: the header claims more than the file holds/],
       ['a.aig', 'aig 4000000000 4000000000 0 0 0\n', /:1: .* the limit is/],
       ['a.aig', 'aig 3 2 0 1 1\n6\n\x82', /cut off/],
+      ['a.aag', 'aag 12 2 0 1 1\n2\n24\n22\n22 3 2', /:5: the file may be cut off/],
       ['a.aig', 'aig 3 2 0 1 1\n6\n\x00\x00', /reads itself/],
       ['a.aag', 'aag 3 1 0 1 2\n2\n4\n4 6 2\n6 4 2\n', /:5: a combinational loop runs through literal 4/],
       ['a.aag', 'aag 3 1 0 1 1\n2\n4\n4 6 2\n', /:4: nothing drives literal 6/],

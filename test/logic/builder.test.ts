@@ -88,6 +88,18 @@ describe('the typed builder', () => {
   it("refuses JavaScript's own operators", () => {
     assert.throws(() => lower((s) => s.a < 3, signals), /builder.test.ts:\d+: a JavaScript operator was applied/);
     assert.throws(() => lower((s) => s.a === 3, signals), /must return an expression made from its signals, not false/);
+    for (const rule of [
+      (s) => s.a.eq(1) && s.b.eq(0),
+      ({ a, b: other }) => other.bits(1, 0).eq(a.add(1)) || a,
+      (s) => (s['p'] ? s.a : s.b),
+      (s) => s.p.and(!s.q),
+    ])
+      assert.throws(
+        () => lower(rule, signals),
+        /builder.test.ts:\d+: .* applies JavaScript's (&&|\|\||\?|!) to an expression/,
+      );
+    const sizes = { wide: true, s: 0 };
+    assert.ok(lower((s) => (sizes.wide && !sizes.s ? s.c.eq('s && 1'.length) : s.a), signals));
     assert.throws(() => lower((s) => s.a.add(0.5), signals), /whole number, not 0.5/);
   });
 });

@@ -40,6 +40,8 @@ export function readAiger(bytes: Buffer, file: string): NetlistFile {
       const literals = text.split(/\s+/).map(Number);
       if (!/^\d[\d\s]*$/.test(text) || literals.length < fewest || literals.length > most)
         throw nets.error(line, `expected ${what}, not '${text.slice(0, 40).replace(/[^ -~]/g, '?')}'`);
+      if (offset === bytes.length && bytes.at(-1)! >= 48 && literals.at(-1)! > 0 && 10 * literals.at(-1)! <= 2 * M + 1)
+        throw nets.error(line, 'the file may be cut off: this line has no line break, and its last number could go on');
       const beyond = literals.find((literal) => literal > 2 * M + 1);
       if (beyond !== undefined)
         throw nets.error(line, `literal ${beyond} is beyond the header's largest variable, ${M}`);

@@ -5,6 +5,7 @@ import * as t from '../../logic/operators.ts';
 import { Prop } from '../../logic/property-builder.ts';
 import type { Property } from '../../logic/property.ts';
 import type { Term } from '../../logic/term.ts';
+import { OPERATOR_HINT } from '../../sv/builder-check.ts';
 import type { Demand } from '../../sv/demand.ts';
 
 /** What the constraint helpers make. */
@@ -31,7 +32,7 @@ export function demandsOf(built: unknown, what: string, location?: Location): De
     throw new Diagnostic(
       `${what} must give an expression made from the fields, or a list of them, not ${show(built)}`,
       location,
-      ["JavaScript's ===, !, && and || cannot see fields; use eq, not, and, or"],
+      [OPERATOR_HINT],
     );
   }
   const holdsOf = (property: Property): Term => {

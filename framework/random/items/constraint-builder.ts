@@ -9,6 +9,7 @@ import { positions, UnknownCapacity, type IntegerType } from '../../sv/data-type
 import type { Constraint, DistItem } from '../../sv/demand.ts';
 import { allDifferent, MOST_UNIQUE, variablesIn } from '../../sv/lower-constraint.ts';
 import { termsOf } from '../demands.ts';
+import { checkOperators } from '../../sv/builder-check.ts';
 import { Clause, demandsOf, guarded, type Built } from './clause.ts';
 import { integerOf } from './given.ts';
 import { viewed, viewOf, type ArrayExpr } from './views.ts';
@@ -46,7 +47,9 @@ export function builtConstraint(
     location,
     lower(self) {
       try {
-        return demandsOf(build(viewOf(self) as never, helpers), `'${name}'`, location);
+        const demands = demandsOf(build(viewOf(self) as never, helpers), `'${name}'`, location);
+        checkOperators(`'${name}'`, build, location);
+        return demands;
       } catch (error) {
         if (error instanceof UnknownCapacity) return [];
         throw error;

@@ -58,7 +58,7 @@ export function conflictOf(request: Request, tight: Lowered): Failure {
   });
   const cause = conflict.length > 1 ? `these ${conflict.length} rules conflict` : 'this rule cannot hold';
   const advice = removal
-    ? `without ${removal.made.rule} at ${placeOf(removal.made)}, the other rules can hold`
+    ? `without ${[removal.made.rule === 'with' ? "the rule in 'with'" : removal.made.rule, placeOf(removal.made)].filter(Boolean).join(' at ')}, the other rules can hold`
     : conflict.length > 1
       ? 'removing any one of these ends this conflict, but there is another'
       : `remove or mend ${conflict[0]?.made.rule}`;

@@ -46,6 +46,7 @@ export interface ReachProblem {
 interface NamedTerm {
   readonly name: string;
   readonly hit: Term;
+  readonly isAssertion?: boolean;
 }
 
 export function poseProblem(netlist: Netlist, request: Request): ReachProblem {
@@ -130,7 +131,12 @@ export function poseProblem(netlist: Netlist, request: Request): ReachProblem {
       trigger === 'initial' ? t.not(started) : t.TRUE,
     );
     if (kind === 'assume') assumptions.push({ name, holds: t.not(happens) });
-    else statements.push({ name, hit: t.and(happens, t.not(booting)) });
+    else
+      statements.push({
+        name,
+        hit: kind === 'cover' ? t.and(happens, t.not(booting)) : happens,
+        isAssertion: kind !== 'cover',
+      });
   }
   return {
     clocks,

@@ -96,7 +96,12 @@ export async function reachDesign(options: ReachOptions): Promise<TargetResult[]
   const helm: Helm<Target, Plan> = {
     seed,
     moves: false,
-    question: ({ hit }) => unprovable ?? prover.question(hit),
+    question: ({ hit }) =>
+      unprovable ??
+      prover.question(
+        hit,
+        problem.statements.some((each) => each.isAssertion && each.hit === hit),
+      ),
     terrain: () => ({
       survey: (some) => navigator.survey(some),
       obstacle: (target) => navigator.obstacle(target),

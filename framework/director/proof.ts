@@ -70,20 +70,37 @@ export class Prover {
 
   /** The target as a question for the proof engines, or why it cannot be put. An assertion `countsInReset`. */
   question(hit: Term, countsInReset = false): Question<WordPlan> | string {
-    const target = t.and(this.wire(hit), t.not(this.booting));
-    const relevant = this.relevantTo(target);
-    const goal = { system: this.system, assumptions: relevant.map(({ holds }) => holds), target };
     const missing = missingSignal(this.design, this.rules, [hit]);
     if (missing) return missing;
+    return this.pose(this.system, t.and(this.wire(hit), t.not(this.booting)), (assumptions, deadline) => {
+      if (this.readsSteadyInput(hit)) assumptions.push(STEADY_INPUTS);
+      if (!countsInReset) return { verdict: 'unreachable', assumptions };
+      const fromZero = this.system.registers.map((register) => ({ ...register, initMask: -1n }));
+      const early = this.inFirstReset({ ...this.system, registers: fromZero }, hit, deadline);
+      if (early) return early;
+      if (this.inFirstReset(this.system, hit, deadline)) assumptions.push('the first reset has ended');
+      return { verdict: 'unreachable', assumptions };
+    });
+  }
 
-    const { memories, terms } = coneOf(this.system, [target, ...goal.assumptions]);
+  /** `onProof` gets the assumptions of a proof, and has the last word. */
+  private pose(
+    system: System,
+    target: Term,
+    onProof: (assumptions: string[], deadline: number) => Proof<WordPlan>,
+  ): Question<WordPlan> | string {
+    const relevant = this.relevantTo(target);
+    const goal = { system, assumptions: relevant.map(({ holds }) => holds), target };
+    const { memories, terms } = coneOf(system, [target, ...goal.assumptions]);
     const ask = (circuit: Circuit, abstraction?: MemoryAbstraction, hasRival = false): Question<WordPlan> => ({
       model: { ...(abstraction?.model() ?? circuit.model), hints: hintsOf(circuit, circuit.bitsOf(this.booting)[0]) },
       conclude: (outcome, deadline) => {
         if (outcome.verdict === 'unknown') return outcome;
         if (outcome.verdict === 'unreachable') {
-          const names = outcome.used.flatMap((index) => relevant[index].name ?? []);
-          return this.underAssumptions([...new Set(names)], terms.has(this.design.timekeeper!), deadline);
+          const names = [...new Set(outcome.used.flatMap((index) => relevant[index].name ?? []))];
+          const doubt = names.length > 0 && this.doubtOfRules(deadline);
+          if (doubt) return { verdict: 'unknown', reason: doubt };
+          return onProof(terms.has(this.design.timekeeper!) ? [...names, CLOCKS] : names, deadline);
         }
         const judged = abstraction?.judge(outcome.trace) ?? outcome.trace;
         if (typeof judged === 'string') return judged;
@@ -99,34 +116,38 @@ export class Prover {
     const abstraction =
       deep.length > 0 ? new MemoryAbstraction(goal, new Set(deep.map(({ name }) => name))) : undefined;
     const rival = abstraction && ask(abstraction.circuit, abstraction, isSmall);
-    return isSmall ? { ...ask(toCircuit(this.system, goal.assumptions, [target])), rival } : rival!;
+    return isSmall ? { ...ask(toCircuit(system, goal.assumptions, [target])), rival } : rival!;
   }
 
-  /** A proof that used the named assumptions stands only if the rules allow a run. */
-  private underAssumptions(assumptions: string[], usesClocks: boolean, deadline: number): Proof<WordPlan> {
-    const runs = assumptions.length === 0 || this.allowsARun(SHORTEST_RUN, deadline);
+  /** A proof that used a rule stands only if the rules allow a run. */
+  private doubtOfRules(deadline: number): string | undefined {
+    const runs = this.allowsARun(SHORTEST_RUN, deadline);
     if (runs === false && this.mustRunOn) throw this.noRun(SHORTEST_RUN);
     if (runs === false)
-      return {
-        verdict: 'unknown',
-        reason: `the assumptions allow no run of ${SHORTEST_RUN} cycles, so a proof from them means little`,
-      };
-    if (!runs) return { verdict: 'unknown', reason: 'the solver could not show that the rules allow any run' };
-    return { verdict: 'unreachable', assumptions: usesClocks ? [...assumptions, CLOCKS] : assumptions };
+      return `the assumptions allow no run of ${SHORTEST_RUN} cycles, so a proof from them means little`;
+    return runs ? undefined : 'the solver could not show that the rules allow any run';
   }
 
-  /** Whether the target can hold before the first reset ends. `fromZero` starts every register as a simulator does. */
-  private inFirstReset(hit: Term, holds: readonly Term[], fromZero: boolean, deadline: number): Proof<WordPlan> {
-    const circuit = toCircuit(this.system, holds, [this.wire(hit)]);
-    const latches = circuit.model.latches.map(
-      (latch) => ({ ...latch, init: latch.init ?? (fromZero ? 0 : undefined) }) as const,
-    );
+  /** Whether the target depends on an input at an edge where the model keeps that still. */
+  private readsSteadyInput(hit: Term): boolean {
+    const relaxed = this.design.relaxed?.();
+    if (!relaxed) return false;
+    const wire = wiredTo(relaxed);
+    const { terms } = coneOf(joined(relaxed, this.rules.registers, wire), [wire(hit)]);
+    return [...relaxed.unknowns].some((free) => terms.has(free) && !this.design.unknowns.has(free));
+  }
+
+  /** Nothing, if the target cannot hold before the first reset ends. */
+  private inFirstReset(system: System, hit: Term, deadline: number): Proof<WordPlan> | undefined {
     const depth = this.rules.resetCycles;
-    const outcome = bmc({ ...circuit.model, latches }, { depth, conflicts: 100_000, deadline });
-    if (outcome.verdict === 'reached') return { verdict: 'possible', plan: planOf(circuit, outcome.trace.inputs) };
-    if (outcome.verdict === 'unknown' && outcome.cleared < depth)
-      return { verdict: 'unknown', reason: 'it may hold during the first reset' };
-    return { verdict: 'unreachable', assumptions: [] };
+    const doubt = { verdict: 'unknown', reason: 'it may hold during the first reset' } as const;
+    let step: ReturnType<Question<WordPlan>['conclude']> = this.pose(system, this.wire(hit), () => doubt);
+    while (typeof step !== 'string' && 'model' in step) {
+      const outcome = bmc(step.model, { depth, conflicts: 100_000, deadline });
+      if (outcome.verdict === 'unknown') return outcome.cleared < depth ? doubt : undefined;
+      step = step.conclude(outcome, deadline);
+    }
+    return typeof step === 'string' ? doubt : step;
   }
 
   /** Leaving an assumption out is always sound, and a path without its state repeats sooner. */

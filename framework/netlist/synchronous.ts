@@ -20,8 +20,8 @@ export interface SynchronousDesign {
   readonly opaque: ReadonlyMap<Term, string>;
   /** Whether an input that pulses between two edges can change the state. */
   readonly asynchronous: boolean;
-  /** Whether an input is taken to keep its value at an edge inside a step. */
-  readonly holdsInputs: boolean;
+  /** If a step has several edges: the same design, with every input free at each. */
+  readonly relaxed: (() => SynchronousDesign) | undefined;
   /** With several clocks, the register that says which of their edges come in a step. */
   readonly timekeeper: Term | undefined;
 }
@@ -153,6 +153,7 @@ export function synchronous(
     }
   }
 
+  let relaxed: SynchronousDesign | undefined;
   const statements = netlist.effects.flatMap(({ kind, when, holds }, index) =>
     kind === 'print'
       ? []
@@ -172,7 +173,7 @@ export function synchronous(
     unknowns,
     opaque,
     asynchronous: kept.some(({ force }) => force) || moments.length > 1,
-    holdsInputs: moments.length > 1 && inputs.some(isSteady),
+    relaxed: moments.length > 1 ? () => (relaxed ??= synchronous(netlist, given, () => false)) : undefined,
     timekeeper: clocks.length > 1 ? counters.at(0)?.current : undefined,
   };
 }

@@ -115,7 +115,8 @@ describe('seamark reach', () => {
   });
 
   it('counts an assertion that fails during the first reset, and says what a proof takes for granted', () => {
-    const early = `module early (input clk, rst, input [3:0] i, output logic [3:0] t = 0, n, late);
+    const early = `module early (input clk, rst, input [3:0] i, output logic [3:0] t, n, late);
+      initial t = 0;
       always @(posedge clk) begin
         t <= t + (t < 9);
         n <= rst || n == 5 ? 0 : n + 1;

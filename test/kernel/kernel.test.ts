@@ -174,7 +174,8 @@ onEachSimulator(
       const text = readFileSync(waves, 'utf8');
       const code = /\$var wire 8 (\S+) count /.exec(text)[1];
       assert.ok(text.slice(text.indexOf('#60000\n')).includes(`b10 ${code}\n`));
-      assert.match(text, /\$scope module gen\[1\] \$end[^]*#70000\n$/);
+      assert.match(text, /\$scope module gen\[1\] \$end/);
+      assert.ok(text.slice(text.lastIndexOf('\n#')).startsWith('\n#70000\n1!\n'));
     });
 
     it('fails with the error of a forked task, even at the last edge, and says when and how to replay', async () => {

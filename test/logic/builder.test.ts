@@ -96,7 +96,7 @@ describe('the typed builder', () => {
     ])
       assert.throws(
         () => lower(rule, signals),
-        /builder.test.ts:\d+: .* applies JavaScript's (&&|\|\||\?|!) to an expression/,
+        /names.ts:\d+: 'rule' applies JavaScript's (&&|\|\||\?|!) to an expression/,
       );
     const sizes = { wide: true, s: 0 };
     assert.ok(lower((s) => (sizes.wide && !sizes.s ? s.c.eq('s && 1'.length) : s.a), signals));

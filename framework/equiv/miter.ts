@@ -24,7 +24,7 @@ export interface Miter extends Model {
   readonly rippled: Bits;
 }
 
-export const NARROWEST_WORD = 4;
+export const NARROWEST_WORD = 3;
 
 /** `hints` are further words of each side, which may serve as compare points. */
 export function miterOf(pairs: readonly Pair<Term>[], hints: Pair<readonly Term[]>): Miter {

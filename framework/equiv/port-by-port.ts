@@ -1,5 +1,6 @@
 /** Two designs with the same ports: whether they give the same outputs in every cycle after reset. */
 import { decideGates } from '../director/gate-level.ts';
+import { hintsOf } from '../director/hints.ts';
 import * as t from '../logic/operators.ts';
 import { saveFile, witnessText, type Cycle } from '../testbench/witness.ts';
 import { provedByInduction } from './induction.ts';
@@ -10,7 +11,7 @@ import { proveWhatever, type Effort } from './prove.ts';
 import { clash, replay, shown, type Recording, type Stage } from './replay.ts';
 import * as result from './result.ts';
 import { checkPorts, outputsOf, type Subject } from './subject.ts';
-import { timed, withFoundReset } from './timing.ts';
+import { timed, withFilling, withFoundReset } from './timing.ts';
 
 export interface Settings extends Effort, Pick<Stage, 'simulator'> {
   /** A folder for the witness. */
@@ -34,7 +35,11 @@ export async function comparePorts(subjects: Pair<Subject>, settings: Settings):
   if (typeof b === 'string') return result.unknown(b);
   const { inputs } = designs[0];
   const hasState = a.registers.length + b.registers.length > 0;
-  const product = new Product([a, b], inputs, settings.findReset ? withFoundReset(timing, inputs, [a, b]) : timing);
+  const product = new Product(
+    [a, b],
+    inputs,
+    settings.findReset ? withFilling(withFoundReset(timing, inputs, [a, b]), [a, b]) : timing,
+  );
   const finding = hasState ? await withState(product, settings) : withoutState(product, paths, settings);
   const obstacles = [...a.obstacles, ...b.obstacles];
   if (finding === 'equivalent') {
@@ -102,8 +107,9 @@ async function withState(product: Product, effort: Effort): Promise<Finding> {
   };
   const byGates = async (zeroed: boolean, deadline: number): Promise<Finding> => {
     const circuit = product.circuit(zeroed);
+    const model = { ...circuit.model, hints: hintsOf(circuit, circuit.booting) };
     const seconds = Math.max(0, deadline - performance.now()) / 1000;
-    const [finding] = await decideGates(circuit.model, [{ name: 'a difference', index: 0 }], effort.seed, { seconds });
+    const [finding] = await decideGates(model, [{ name: 'a difference', index: 0 }], effort.seed, { seconds });
     if (finding.verdict === 'unknown')
       return { reason: result.unknown(`no proof and no difference: ${finding.reason}`) };
     if (finding.verdict === 'reached') return product.cyclesOf(circuit, finding.trace!.inputs);
@@ -127,9 +133,10 @@ async function withState(product: Product, effort: Effort): Promise<Finding> {
 /** What the proof assumes of the values that neither design gives. A register that reset sets needs no mention. */
 function sharedUnknowns(a: Machine, b: Machine, { timing }: Product): string[] {
   const inReset = t.substitution(timing.resetCycles > 0 ? timing.resets : new Map());
+  const isFilled = timing.resets.size === 0 && timing.resetCycles > 0;
   const starts = new Set(a.registers.flatMap(({ free, next }) => (free && inReset(next).op !== 'const' ? [free] : [])));
   return [
-    ...(b.registers.some(({ free }) => starts.has(free!)) ? [result.SAME_STARTS] : []),
+    ...(!isFilled && b.registers.some(({ free }) => starts.has(free!)) ? [result.SAME_STARTS] : []),
     ...(a.unknowns.some((unknown) => b.unknowns.includes(unknown)) ? [result.SAME_UNKNOWNS] : []),
   ];
 }

@@ -1,7 +1,7 @@
 /** Two machines side by side on the same inputs. */
 import { toCircuit, type Circuit } from '../formal/from-system.ts';
 import { ModelSimulator } from '../formal/simulate.ts';
-import { valueOfBits } from '../logic/blast.ts';
+import { valueOfBits, type Literal } from '../logic/blast.ts';
 import * as t from '../logic/operators.ts';
 import type { Register } from '../logic/system.ts';
 import { fold, type Term } from '../logic/term.ts';
@@ -52,7 +52,7 @@ export class Product {
    * Gates whose target is that an output differs after reset. What has no value is an input, or with `zeroed` is 0, as
    * in a simulator. The `watched` terms are further targets.
    */
-  circuit(zeroed: boolean, watched: readonly Term[] = []): Circuit {
+  circuit(zeroed: boolean, watched: readonly Term[] = []): Circuit & { readonly booting: Literal } {
     const { resets, resetCycles } = this.timing;
     const last = Math.max(1, resetCycles);
     const age = t.variable('#age', last.toString(2).length);
@@ -78,11 +78,12 @@ export class Product {
       { current: age, next: t.ite(before(last), t.add(age, t.constant(1, age.width)), age), init: 0n, initMask: -1n },
     ];
     const differs = t.any(this.outputs.map(([a, b]) => t.not(t.eq(read(a), read(b)))));
-    return toCircuit(
+    const circuit = toCircuit(
       { registers, memories: [] },
       [],
       [t.and(differs, t.not(before(resetCycles))), ...watched.map(read)],
     );
+    return { ...circuit, booting: circuit.cone.terms.has(age) ? circuit.bitsOf(before(last))[0] : 0 };
   }
 
   /** Rows of a circuit's inputs as the designs' inputs. */

@@ -1,6 +1,6 @@
 /** The clocks and resets that a comparison goes by. */
 import * as t from '../logic/operators.ts';
-import type { Term } from '../logic/term.ts';
+import { fold, type Term } from '../logic/term.ts';
 import { synchronous, type SynchronousDesign } from '../netlist/synchronous.ts';
 import { poseProblem, timingOf } from '../testbench/reach/problem.ts';
 import { clocksAndResets, type Setup } from '../testbench/setup.ts';
@@ -46,7 +46,7 @@ export function timed(subjects: readonly Subject[]): { timing: Timing; designs: 
 const MOST_CANDIDATES = 64;
 
 /**
- * With no reset named, the input and level that set the most bits which have no value at power-up. It must also set
+ * With no reset named, the input and level that set the most registers which have no value at power-up. It must also set
  * every register that has one, or applying it could hide what those do in the first cycles.
  */
 export function withFoundReset(timing: Timing, inputs: readonly Term[], machines: readonly Machine[]): Timing {
@@ -57,15 +57,33 @@ export function withFoundReset(timing: Timing, inputs: readonly Term[], machines
     for (const level of [t.TRUE, t.FALSE]) {
       const read = t.substitution(new Map([[input, level]]));
       const set = new Set(registers.filter(({ next }) => next.op !== 'const' && read(next).op === 'const'));
-      const bits = [...set].reduce((sum, { free }) => sum + (free?.width ?? 0), 0);
-      if (bits > most && registers.every((register) => register.free || set.has(register)))
-        [best, most] = [[input, level], bits];
+      const count = [...set].filter(({ free }) => free).length;
+      if (count > most && registers.every((register) => register.free || set.has(register)))
+        [best, most] = [[input, level], count];
     }
   }
   if (!best) return timing;
   const { cycles } = clocksAndResets([], best[0].name).resets[0];
   const assumption = `${describeReset(best, cycles)}, since it acts as a reset`;
   return { ...timing, resets: new Map([best]), resetCycles: cycles, assumptions: [assumption] };
+}
+
+/**
+ * With no reset and no initial value, a pipeline that has no feedback means nothing until it has filled. After that it
+ * does the same in every cycle, so leaving out the first ones hides nothing.
+ */
+export function withFilling(timing: Timing, machines: readonly Machine[]): Timing {
+  const registers = machines.flatMap((machine) => machine.registers);
+  if (timing.resets.size > 0 || timing.clocks.length !== 1 || registers.some(({ free, start }) => free !== start))
+    return timing;
+  let [waiting, cycles] = [registers, 0];
+  for (; waiting.length > 0; cycles++) {
+    const [stale, memo] = [new Set(waiting.map(({ current }) => current)), new Map<Term, boolean>()];
+    waiting = waiting.filter(({ next }) => fold(next, memo, (term, args) => stale.has(term) || args.includes(true)));
+    if (waiting.length === stale.size) return timing;
+  }
+  const assumption = `outputs count from cycle ${cycles} on, when the inputs have filled every register`;
+  return { ...timing, resetCycles: cycles, assumptions: [assumption] };
 }
 
 function describeReset([input, level]: readonly [Term, Term], cycles: number): string {

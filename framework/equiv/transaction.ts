@@ -128,10 +128,13 @@ export async function compareTransaction(
       const wrong = found.verdict === 'different' ? failing(found.values) : inner;
       inner = inner.filter((point) => !wrong.includes(point));
     }
+    const stayReleased = [...released]
+      .filter(([{ name }]) => !Object.hasOwn(schedule.drive ?? {}, name))
+      .map(([{ name }, { value }]) => `${name} then stays ${value}`);
     return {
       verdict: 'equivalent',
       methods: [...settings.methods],
-      assumptions: [...timing.assumptions],
+      assumptions: [...timing.assumptions, ...stayReleased],
       points: points
         .filter((point) => point.expected && (point.isRequired || inner.includes(point)))
         .map(({ name, signal, since }) => ({ name, signal, cycle: since })),

@@ -34,6 +34,15 @@ describe('equivalence of multipliers', () => {
     it(`proves ${name}`, async () =>
       assert.deepEqual(await compare(a, b), { verdict: 'equivalent', methods: ['algebra'], assumptions: [] }));
 
+  it('proves Karatsuba, whose low product shares gates with the reference', async () => {
+    const karatsuba = `module k(input [15:0] a, b, output [31:0] p);
+      wire [15:0] low = a[7:0] * b[7:0], high = a[15:8] * b[15:8];
+      wire [8:0] x = a[7:0] + a[15:8], y = b[7:0] + b[15:8];
+      wire [17:0] middle = x * y - low - high;
+      assign p = {high, low} + {middle, 8'b0}; endmodule`;
+    assert.equal(await verdictOf(operator({ width }), karatsuba), 'equivalent');
+  });
+
   const unit = (product) =>
     `module unit(input [1:0] op, input [15:0] a, b, output [15:0] y); wire [31:0] p; ${product}
        assign y = op == 0 ? p[31:16] : op == 1 ? a / b : a ^ b; endmodule`;
@@ -130,6 +139,14 @@ describe('equivalence port by port', () => {
     const { verdict, methods } = await compare(plain, split);
     assert.equal(verdict, 'equivalent');
     assert(methods.includes('induction') && methods.includes('algebra'));
+  });
+
+  it('compares pipelines with no reset once they have filled', async () => {
+    const piped = (body) => clocked(`reg p, q, r; always @(posedge clk) ${body}; assign y = r;`);
+    const early = piped('{p, q, r} <= {go ^ rst_n, p, q}');
+    const { assumptions } = await compare(early, piped('{p, q, r} <= {go ^ rst_n, ~p, ~q}'));
+    assert.deepEqual(assumptions, ['outputs count from cycle 3 on, when the inputs have filled every register']);
+    assert.equal(await verdictOf(early, piped('{p, r} <= {go ^ rst_n, p}')), 'different');
   });
 
   it('lists the ports that do not match', () =>

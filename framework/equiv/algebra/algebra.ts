@@ -85,7 +85,7 @@ export class Algebra {
         });
         let failures = 0;
         for (const word of words) if (failures < 4 * 2 ** round && !tried(() => (lemmas.learn(word), true))) failures++;
-        const [a, b] = point.map((bits) => lemmas.rewrite(definitions.ofWord(bits), width));
+        const [a, b] = point.map((bits) => lemmas.rewrite(bits));
         for (const [monomial, coefficient] of b) addTerm(a, monomial, -coefficient, width);
         return [definitions, a];
       } finally {

@@ -125,6 +125,13 @@ export class CarryChains {
     return into.map((c, k) => (signatures.at(x, k) & c) | (signatures.at(y, k) & (signatures.at(x, k) | c)));
   }
 
+  /** The gates that seem to be the chain's carry out. */
+  private carriesOut({ carry, columns }: Chain): Bits {
+    const out = columns.reduce((into, column) => this.carryOut(column, into), this.signatures.of(carry));
+    const twins = this.signatures.find(out);
+    return twins[0] > 1 ? twins.slice(-MOST_TWINS) : [];
+  }
+
   /** The pairs of earlier literals that give the sum bit with this carry. A constant stands in for a missing operand. */
   private operandsOf(sum: Literal, carry: Int32Array): Pair<Literal>[] {
     const { signatures, adders } = this;
@@ -135,6 +142,7 @@ export class CarryChains {
     const candidates = [
       ...halves.flatMap(cutsOf).filter((leaves) => leaves.length === 2),
       ...cutsOf(sum).flatMap((leaves) => (leaves.length === 3 ? leaves.map((_, i) => leaves.toSpliced(i, 1)) : [])),
+      ...cutsOf(sum).flatMap((leaves) => (leaves.length === 2 ? leaves.map((leaf) => [leaf, 0]) : [])),
       ...halves
         .filter((literal) => literal >>> 1 < sum >>> 1)
         .slice(0, 1)
@@ -168,9 +176,11 @@ export class CarryChains {
     return nodes;
   }
 
-  /** Whether each full column already takes its carry from the full adder of the one before. */
-  private ripples(sums: Bits, { columns }: Chain): boolean {
+  /** Whether each full column already takes its carry from the full adder of the one before, and so does the carry out. */
+  private ripples(sums: Bits, chain: Chain): boolean {
     const { cells, xors } = this.adders;
+    const { columns } = chain;
+    if (columns.at(-1)![1] > 1 && this.carriesOut(chain).some((twin) => !cells.has(twin >>> 1))) return false;
     return columns.every((column, i) => {
       if (i < 2 || column[1] < 2 || columns[i - 1][1] < 2) return true;
       const before = cells.get(sums[i - 1] >>> 1)?.leaves.join();
@@ -198,9 +208,7 @@ export class CarryChains {
     };
     let count = 0;
     while (count < columns.length && replace(sums[count], count)) count++;
-    const out = columns.reduce((into, column) => this.carryOut(column, into), this.signatures.of(carry));
-    const twins = count === columns.length ? this.signatures.find(out) : [];
-    if (twins[0] > 1) for (const twin of twins.slice(-MOST_TWINS)) replace(twin, count);
+    if (count === columns.length) for (const twin of this.carriesOut({ carry, columns })) replace(twin, count);
     cnf.dispose();
     return proved;
   }

@@ -5,7 +5,7 @@
  */
 import { valueOfBits, type Bits } from '../../logic/blast.ts';
 import { below, type Stream } from '../../random/stream.ts';
-import { NARROWEST_WORD, unextended, type Miter } from '../miter.ts';
+import { marksUnder, NARROWEST_WORD, unextended, type Miter } from '../miter.ts';
 import { drawBlock, Signatures } from '../patterns.ts';
 import { rewriteBackwards, type Rewriting } from './backward.ts';
 import type { Definitions } from './definitions.ts';
@@ -69,6 +69,7 @@ function withinRange(wrapped: Polynomial, width: number, signed: boolean): Polyn
 }
 
 export class Lemmas {
+  private readonly lemmas: Lemma[] = [];
   /** The lemmas that each node is in, the latest first. */
   private readonly owners = new Map<number, Lemma[]>();
 
@@ -81,7 +82,7 @@ export class Lemmas {
   /** Throws `GaveUp` if the word has no short polynomial. */
   learn(bits: Bits): void {
     const { monomials, aig } = this.definitions;
-    const wrapped = this.rewrite(this.definitions.ofWord(bits), bits.length);
+    const wrapped = this.rewrite(bits);
     const unsigned = withinRange(wrapped, bits.length, false);
     const polynomial = unsigned ?? withinRange(wrapped, bits.length, true);
     if (!polynomial) return;
@@ -93,14 +94,17 @@ export class Lemmas {
     const lowest = nodes.length > 0 ? zero.get(monomials.prefixed(nodes[0])) : undefined;
     if (lowest !== 1n && lowest !== -1n) return;
     const lemma = { nodes, zero: monomials.addProduct(new Map(), lowest, zero) };
+    this.lemmas.push(lemma);
     for (const node of nodes) this.owners.set(node, [lemma, ...(this.owners.get(node) ?? [])]);
   }
 
-  /** The polynomial in the inputs alone. Rewriting stops at the words that have lemmas. */
-  rewrite(start: Polynomial, width: number): Polynomial {
+  /** The word as a polynomial in the inputs. Rewriting stops at the words under it that have lemmas. */
+  rewrite(bits: Bits): Polynomial {
     const { definitions } = this;
     const { monomials, aig } = definitions;
-    const refused = new Set<Lemma>();
+    const [start, width, under] = [definitions.ofWord(bits), bits.length, marksUnder(aig, bits)];
+    // Another word may share its low bits with one of these, and stopping there would part sums from their carries.
+    const refused = new Set(this.lemmas.filter(({ nodes }) => !nodes.every((node) => under[node])));
     const usable = (node: number): Lemma[] => (this.owners.get(node) ?? []).filter((lemma) => !refused.has(lemma));
     const released = new Set<number>();
     const how = { ...this.how, width, isStop: (node: number) => !released.has(node) && usable(node).length > 0 };

@@ -1,8 +1,8 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import { Diagnostic } from '../../bridges/host/diagnostic.ts';
 import { compare } from '../equiv/compare.ts';
+import type { Driven, Schedule } from '../equiv/options.ts';
 import type { Equivalence } from '../equiv/result.ts';
-import type { Driven, Schedule } from '../equiv/schedule.ts';
 import type { Party } from '../equiv/subject.ts';
 import { isNetlistFile } from '../formal/files/netlist-file.ts';
 import { chooseSimulator } from '../testbench/simulators.ts';

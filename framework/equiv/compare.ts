@@ -1,10 +1,11 @@
 /** Reads the designs of a comparison, and chooses how to compare them. */
 import { Diagnostic } from '../../bridges/host/diagnostic.ts';
 import { loadSat } from '../../bridges/sat/solver.ts';
+import type { Reference, Schedule } from './options.ts';
 import { comparePorts, type Settings } from './port-by-port.ts';
-import { fromBuilder, fromVerilog, type Reference } from './reference.ts';
+import { fromBuilder, fromVerilog } from './reference.ts';
 import { unknown, type Equivalence } from './result.ts';
-import { checkCycle, MOST_CYCLES, namesakes, type Schedule } from './schedule.ts';
+import { checkCycle, MOST_CYCLES, namesakes } from './schedule.ts';
 import { probeOf, readSubject, type Party } from './subject.ts';
 import { compareTransaction } from './transaction.ts';
 

@@ -2,24 +2,10 @@ import { checkKeys, Diagnostic, show } from '../../bridges/host/diagnostic.ts';
 import { CallSite } from '../../bridges/host/location.ts';
 import { descriptions, type Design } from '../testbench/design.ts';
 import { clocksAndResets } from '../testbench/setup.ts';
-import { chooseSimulator, type SimulatorName } from '../testbench/simulators.ts';
-import type { Reference } from './reference.ts';
+import { chooseSimulator } from '../testbench/simulators.ts';
+import type { EquivalenceOptions, Reference } from './options.ts';
 import type { Equivalence } from './result.ts';
-import type { Schedule } from './schedule.ts';
 import type { Party } from './subject.ts';
-
-export interface EquivalenceOptions extends Schedule {
-  /** The most seconds, 120 by default. */
-  readonly time?: number;
-  /** Fixes the random runs that look for differences and compare points; 1 by default. */
-  readonly seed?: number;
-  /** The simulator that replays a difference; `'embedded'` by default. */
-  readonly simulator?: SimulatorName;
-  /** A folder for the witness; `.seamark/equiv` by default. */
-  readonly out?: string;
-  /** Whether to look for a reset if no design names one; true by default. */
-  readonly findReset?: boolean;
-}
 
 /**
  * Proves that two designs give the same outputs, or finds inputs for which they do not. With `cycles`, the first is an

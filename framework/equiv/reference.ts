@@ -2,21 +2,14 @@
 import { checkKeys, Diagnostic, show } from '../../bridges/host/diagnostic.ts';
 import type { Location } from '../../bridges/host/location.ts';
 import { vectorShape, type Shape } from '../../bridges/simulation.ts';
-import { Expr, type Value } from '../logic/builder.ts';
+import { Expr } from '../logic/builder.ts';
 import * as t from '../logic/operators.ts';
 import { subterms, type Term } from '../logic/term.ts';
 import { machineOf } from './machine.ts';
+import type { Reference } from './options.ts';
 import type { Stage } from './replay.ts';
 import { outputsOf, type Subject } from './subject.ts';
 import { timed } from './timing.ts';
-
-/** A function of some inputs, on exact integers. */
-export interface Reference<Input extends string = string> {
-  /** The width of each input. They are unsigned; `wrap(width, { signed: true })` gives one a sign. */
-  readonly inputs: Readonly<Record<Input, number>>;
-  /** The values by name. A list stands for `name[0]`, `name[1]` and so on. */
-  readonly outputs: (inputs: Record<Input, Expr>) => Readonly<Record<string, Value | readonly Value[]>>;
-}
 
 export interface Untimed {
   /** Each is the variable of its name. */

@@ -4,25 +4,9 @@ import type { Location } from '../../bridges/host/location.ts';
 import * as t from '../logic/operators.ts';
 import type { Term } from '../logic/term.ts';
 import { inCycle } from './machine.ts';
+import type { Driven, Schedule } from './options.ts';
 import type { Untimed } from './reference.ts';
 import { probeOf, type Probe, type Subject } from './subject.ts';
-
-/** A number, an input of the reference such as `'a'` or `'word[7:0]'`, or `null` for any value. */
-export type Driven = number | bigint | string | null;
-
-export interface Schedule {
-  /** The clock edges that the design takes. Cycle 0 is the first after reset, and its results are read in this cycle. */
-  readonly cycles?: number;
-  /**
-   * For an input of the design, its value in each cycle. The last of a list stays. An input that is not here holds the
-   * reference's input of its name, or with none is free.
-   */
-  readonly drive?: Readonly<Record<string, Driven | readonly Driven[]>>;
-  /** For a value of the reference, the signal that holds it, and in which cycle. By default it is that of its name, at the end. */
-  readonly points?: Readonly<Record<string, string | { readonly signal?: string; readonly cycle?: number }>>;
-  /** A signal that must be 1 in some cycle from 1 to `cycles`. The first such cycle is then the end. */
-  readonly done?: string;
-}
 
 export interface Place {
   readonly name: string;

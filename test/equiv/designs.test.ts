@@ -222,6 +222,17 @@ describe('sequential compare points', () => {
     );
   });
 
+  it('reads the result when done comes, and fails if it may not', async () => {
+    const counter = `module count(input clk, rst, start, input [2:0] n, output reg [3:0] twice, output done);
+      reg [2:0] left; assign done = left == 0;
+      always @(posedge clk) {left, twice} <= rst ? 0 : start ? {n, 4'd0} : {left - 3'd1, twice + 4'd2}; endmodule`;
+    const doubled = { inputs: { n: 3 }, outputs: ({ n }) => ({ twice: n.mul(2) }) };
+    const within = (cycles) => compare(doubled, counter, { cycles, done: 'done', drive: { start: [1, 0] } });
+    assert.equal((await within(8)).verdict, 'equivalent');
+    const { point, inputs } = await within(7);
+    assert.deepEqual([point.name, inputs], ['done', { n: '7' }]);
+  });
+
   it('refuses a schedule that does not fit', async () => {
     const refused = (more, pattern) =>
       failure(

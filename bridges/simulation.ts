@@ -171,6 +171,9 @@ export interface Simulation {
   close(time: number): void | Promise<unknown>;
 }
 
+/** Joins the names in the plain port that stands for a signal of an interface port, as in `bus$valid`. */
+export const MEMBER_MARK = '$';
+
 /** The failure for `$error`, `$fatal`, `$finish` and their like. */
 export function stoppedBy(message: string, at: Location | undefined): Failure {
   return new Failure(`the design stopped the simulation: ${message}    ${formatLocation(at)}`.trimEnd());

@@ -6,7 +6,7 @@ import { emptyList, libraryFiles, readFileList, type FileList } from './file-lis
 import { checkKeys, Diagnostic, didYouMean, show } from './host/diagnostic.ts';
 import { shortPath, type Location } from './host/location.ts';
 import { readText } from './host/text-file.ts';
-import { joinPath, splitPath } from './simulation.ts';
+import { joinPath, MEMBER_MARK, splitPath } from './simulation.ts';
 
 export type Setting = number | bigint | string | boolean;
 
@@ -15,7 +15,7 @@ export interface SourceOptions {
   readonly sources: readonly (string | URL)[];
   /** The name of the top module or entity. */
   readonly top: string;
-  /** Values for the top's parameters or generics. */
+  /** Values for the top's parameters or generics, and for those of its interface ports, as in `{ 'bus.WIDTH': 8 }`. */
   readonly parameters?: Readonly<Record<string, Setting>>;
   /** Macros. `true` defines one as 1, and `false` leaves it undefined. */
   readonly defines?: Readonly<Record<string, Setting>>;
@@ -35,6 +35,8 @@ export const sourceOptions = 'sources top parameters defines includeDirs timesca
 export interface SourceFile {
   readonly path: string;
   readonly text: string;
+  /** The text as the user wrote it, if Seamark has edited it since. The lines are the same. */
+  readonly written?: string;
   /** The strings in the text that name files, such as includes and memory images, and those files. */
   readonly mentions: Readonly<Record<string, string>>;
 }
@@ -94,7 +96,7 @@ export function readSources(options: SourceOptions, at: Location | undefined): S
   const parameters = Object.fromEntries(
     Object.entries(options.parameters ?? {}).map(([name, value]) => {
       const verilog = literal(`parameter ${name}`, value, at);
-      return [name, language === 'vhdl' ? String(value) : verilog];
+      return [name.replace('.', MEMBER_MARK), language === 'vhdl' ? String(value) : verilog];
     }),
   );
   if (language === 'vhdl' && Object.keys(list.defines).length > 0)

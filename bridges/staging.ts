@@ -101,7 +101,8 @@ export class Staging {
     fallback: Location | undefined,
     notes: string[] = [],
   ): Diagnostic {
-    const text = this.fileNamed(name)?.text.split('\n')[line - 1]?.trim();
+    const file = this.fileNamed(name);
+    const text = (file?.written ?? file?.text)?.split('\n')[line - 1]?.trim();
     return new Diagnostic(this.restore(problem), this.locate(name, line) ?? fallback, text ? [text, ...notes] : notes);
   }
 }

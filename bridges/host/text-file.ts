@@ -1,3 +1,4 @@
+import { channel } from 'node:diagnostics_channel';
 import { readFileSync } from 'node:fs';
 import { Diagnostic } from './diagnostic.ts';
 import { shortPath, type Location } from './location.ts';
@@ -9,9 +10,13 @@ const causes: Record<string, string> = {
   EACCES: 'permission is denied',
 };
 
+/** The diagnostics channel that tells `seamark run --watch` of each file. */
+export const READ_CHANNEL = 'seamark:read';
+
 /** Reads a user's text file however it was saved: UTF-8, UTF-16 or Latin-1, with any line ending. */
 export function readText(path: string, namedAt?: Location): string {
   let bytes: Buffer;
+  channel(READ_CHANNEL).publish(path);
   try {
     bytes = readFileSync(path);
   } catch (error) {

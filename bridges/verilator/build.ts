@@ -16,7 +16,7 @@ import { addDrivers, inoutPorts } from '../verilog/inout-drivers.ts';
 import { defaultTimescale } from '../verilog/timing.ts';
 import { preprocess } from '../verilog/tokens.ts';
 import { compileModel, compilerInputs } from './compile.ts';
-import { DECLARATIONS_FORMAT, readDeclarations } from './declarations.ts';
+import { DECLARATIONS_FORMAT, readDeclarations, readXml } from './declarations.ts';
 import { GeneratedCode } from './generated-code.ts';
 
 /**
@@ -89,7 +89,7 @@ export function* buildModel(sources: Sources, variant: Variant, at: Location | u
     };
     staging.writeTo(work);
     yield* verilate('--xml-only', '-Mdir', 'xml', '--xml-output', 'model.xml', '--public-flat-rw');
-    const declarations = readDeclarations(readFileSync(join(work, 'model.xml'), 'utf8'));
+    const declarations = readDeclarations(readXml(readFileSync(join(work, 'model.xml'), 'utf8')).netlist);
     addDrivers(staging, sources.top, inoutPorts(declarations), '/*verilator public_flat_rw*/');
     staging.writeTo(work);
 
@@ -136,7 +136,7 @@ function forcing({ forceable }: Sources, work: string): string[] {
   return ['--flatten', 'seamark.vlt'];
 }
 
-function explain(output: string, staging: Staging, at: Location | undefined): Diagnostic {
+export function explain(output: string, staging: Staging, at: Location | undefined): Diagnostic {
   const [, name = '', line = '0', message = output] =
     /^%Error(?:-\w+)?: (?:(\S+?):(\d+):(?:\d+:)? )?(.*)/m.exec(output) ?? [];
   return staging.diagnostic(`Verilator cannot read this: ${message}`, name, Number(line), at);

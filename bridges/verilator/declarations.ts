@@ -1,6 +1,7 @@
 /** Reads a design's declarations from Verilator's XML, since its VPI knows neither signs nor enums. */
 import { isDeepStrictEqual } from 'node:util';
 import sax from 'sax';
+import { indicesOf } from '../parts.ts';
 import {
   declared,
   lengthOf,
@@ -13,17 +14,23 @@ import {
   type Shape,
 } from '../simulation.ts';
 
-interface Element {
+export interface Element {
   readonly tag: string;
   readonly attributes: Record<string, string | undefined>;
   readonly children: Element[];
 }
 
 /** Raise it when the result changes, since that is cached with each model. */
-export const DECLARATIONS_FORMAT = 3;
+export const DECLARATIONS_FORMAT = 4;
 
-export function readDeclarations(xml: string): Declaration[] {
-  const netlist = parse(xml).children[0].children.find((child) => child.tag === 'netlist')!;
+/** The two parts of the XML that Seamark reads. */
+export function readXml(xml: string): Record<'netlist' | 'files', Element> {
+  const { children } = parse(xml).children[0];
+  const [netlist, files] = ['netlist', 'files'].map((name) => children.find(({ tag }) => tag === name)!);
+  return { netlist, files };
+}
+
+export function readDeclarations(netlist: Element): Declaration[] {
   const modules = new Map(netlist.children.map((module) => [module.attributes.name, module]));
   const types = new TypeTable(netlist.children.find((child) => child.tag === 'typetable')!);
   const driven = new Map([...modules.values()].map((module) => [module, drivenIn(module)]));
@@ -35,8 +42,11 @@ export function readDeclarations(xml: string): Declaration[] {
       const { name, dtype_id, defName, dir, param, localparam, public_flat_rd, vartype } = child.attributes;
       if (name === undefined) continue;
       if (child.tag === 'begin') visit(module, [...scope, ...segmentsOf(name)], child);
-      if (child.tag === 'instance' && modules.has(defName))
-        visit(modules.get(defName)!, [...scope, ...segmentsOf(name)]);
+      if (child.tag === 'instance' && modules.has(defName)) {
+        const range = child.children.find(({ tag }) => tag === 'range');
+        for (const index of range ? indicesOf(rangeOf({ ...child, children: [range] })).map((i) => [String(i)]) : [[]])
+          visit(modules.get(defName)!, [...scope, ...segmentsOf(name), ...index]);
+      }
       if (child.tag !== 'var' || !public_flat_rd || name.endsWith('__Viftop')) continue;
       const place = declared([...scope, name]);
       const direction = scope.length === 0 ? (dir as Direction | undefined) : undefined;
@@ -72,7 +82,7 @@ export function readDeclarations(xml: string): Declaration[] {
 }
 
 /** An instance's own name may be escaped, and then hold any character. */
-function segmentsOf(name: string): string[] {
+export function segmentsOf(name: string): string[] {
   return /^[\w$]+(\[-?\d+\])*$/.test(name) ? splitPath(name) : [name];
 }
 
@@ -96,7 +106,7 @@ function drivenIn(module: Element): Set<string> {
   return names;
 }
 
-class TypeTable {
+export class TypeTable {
   private readonly types: Map<string | undefined, Element>;
   private readonly enums: Element[];
   private readonly shapes = new Map<string | undefined, Shape | string>();
@@ -169,7 +179,7 @@ class TypeTable {
   }
 }
 
-function rangeOf(type: Element): Range {
+export function rangeOf(type: Element): Range {
   const [left, right] = type.children[0].children.map((bound) => Number(BigInt.asIntN(32, constantOf(bound) ?? 0n)));
   return { left, right };
 }

@@ -1,5 +1,5 @@
 /** The typedefs, parameters and variables of each module and package, as syntax. */
-import { afterGroup, itemsOf, nextOf, type Token } from './tokens.ts';
+import { afterGroup, isName, itemsOf, nextOf, type Token } from './tokens.ts';
 
 /** What stands between `[` and `]`. */
 export type Dimension = readonly Token[];
@@ -35,7 +35,6 @@ export const builtinWidths: Readonly<Record<string, number>> = Object.assign(Obj
   ...{ real: NaN, realtime: NaN, shortreal: NaN, string: NaN },
 });
 const qualifier = /^(input|output|inout|wire|tri|wand|wor|uwire|var|const|static|automatic)$/;
-const isName = (text = ''): boolean => /^([A-Za-z_]|\\\S)/.test(text);
 
 /** By name; what is in no module or package is under `$unit`. */
 export function outline(tokens: readonly Token[]): Map<string, Unit> {

@@ -6,22 +6,40 @@ export interface Token {
   readonly file: string;
   readonly line: number;
   readonly offset: number;
+  /** Whether space or a comment comes before it. */
+  readonly spaced: boolean;
+  /** Of a token that a macro gave: the offsets in `file` between which the outermost macro is used. */
+  readonly use?: readonly [number, number] | undefined;
 }
 
 const pattern =
-  /\/\/.*|\/\*[^]*?\*\/|\(\*(?!\s*\))[^]*?\*\)|"(?:[^"\\\n]|\\[^])*"|\\\n|\\\S+|(?:\d[\d_]*\s*)?'s?[bodh]\s*[\da-fxz?_]+|[`$]?[\w$]+|::|<<<?|>>>?|[<>=!]=|&&|\|\||\*\*|\S/gi;
+  /\/\/.*?(?=\\?$)|\/\*[^]*?\*\/|\(\*(?!\s*\))[^]*?\*\)|"(?:[^"\\\n]|\\[^])*"|``|\\\n|\\\S+|(?:\d[\d_]*\s*)?'s?[bodh]\s*[\da-fxz?_]+|[`$]?[\w$]+|::|<<<?|>>>?|[<>=!]=|&&|\|\||\*\*|\S/gim;
 const MOST_DEPTH = 40;
 
 /** Comments and attributes are left out. A `\` at the end of a line is a token. */
 export function tokenize(text: string, file: string): Token[] {
   const tokens: Token[] = [];
   let line = 1;
+  let end = -1;
   let newline = text.indexOf('\n');
   for (const { 0: found, index } of text.matchAll(pattern)) {
     for (; newline >= 0 && newline < index; newline = text.indexOf('\n', newline + 1)) line++;
-    if (!/^(\/[/*]|\(\*)/.test(found)) tokens.push({ text: found, file, line, offset: index });
+    if (/^(\/[/*]|\(\*)/.test(found)) continue;
+    tokens.push({ text: found, file, line, offset: index, spaced: index > end });
+    end = index + found.length;
   }
   return tokens;
+}
+
+/** The tokens as text on one line. */
+export function textOf(tokens: readonly Pick<Token, 'text' | 'spaced'>[]): string {
+  return tokens
+    .map(({ text, spaced }, i) => (spaced && i > 0 ? ' ' : '') + text + (text[0] === '\\' ? ' ' : ''))
+    .join('');
+}
+
+export function isName(text = ''): boolean {
+  return /^([A-Za-z_]|\\\S)/.test(text);
 }
 
 /** The index just after the bracket that closes the one at `start`. */
@@ -51,11 +69,39 @@ export function itemsOf(tokens: readonly Token[], start: number): Token[][] {
   return items;
 }
 
+interface Macro {
+  /** Each is a name, and then `=` and its default if it has one. */
+  readonly formals: readonly Token[][] | undefined;
+  readonly body: readonly Token[];
+}
+
+/** A macro's body with its arguments put in, its pieces pasted and its strings made. */
+function substitute({ formals = [], body }: Macro, actuals: readonly Token[][]): Token[] {
+  const values = new Map(formals.map(([name, , ...usual], i) => [name?.text, actuals[i]?.length ? actuals[i] : usual]));
+  const result: Token[] = [];
+  for (const [i, part] of body.entries()) {
+    const [before, last] = [body[i - 1]?.text, result.at(-1)];
+    if (part.text === '``') continue;
+    const value = values.get(part.text) ?? [part];
+    if (before === '`' && part.text.endsWith('`"')) {
+      const inner = part.text
+        .slice(1, -2)
+        .replace(/\w+/g, (word) => (values.has(word) ? textOf(values.get(word)!) : word));
+      result.splice(-1, 1, { ...last!, text: JSON.stringify(inner.replaceAll('``', '')) });
+    } else if (before === '``' && !part.spaced && /\w$/.test(last?.text ?? '') && /^\w/.test(value[0]?.text ?? '')) {
+      result.splice(-1, 1, { ...last!, text: last!.text + value[0].text }, ...value.slice(1));
+    } else {
+      result.push(...value.map((each, k) => (k === 0 ? { ...each, spaced: part.spaced } : each)));
+    }
+  }
+  return result;
+}
+
 /** The tokens that a tool with these macros of its own compiles. Those from a macro have the place of its use. */
 export function preprocess(sources: Sources, toolMacros: readonly string[]): Token[] {
-  const macros = new Map<string, { formals: string[]; body: Token[] }>();
+  const macros = new Map<string, Macro>();
   for (const [name, value] of [...toolMacros.map((name) => [name, '1']), ...Object.entries(sources.defines)])
-    macros.set(name, { formals: [], body: tokenize(value, '') });
+    macros.set(name, { formals: undefined, body: tokenize(value, '') });
   const files = new Map(sources.files.map((file) => [file.path, file]));
   const result: Token[] = [];
   const conditions: { active: boolean; taken: boolean }[] = [];
@@ -80,10 +126,10 @@ export function preprocess(sources: Sources, toolMacros: readonly string[]): Tok
         const body: Token[] = [];
         for (let last = line; tokens[i + 1]?.line === last;) {
           if (tokens[++i].text === '\\\n') last++;
-          else body.push(tokens[i]);
+          else body.push(tokens[i - 1].text === '\\\n' ? { ...tokens[i], spaced: true } : tokens[i]);
         }
         const takesArguments = body[0]?.text === '(' && body[0].offset === name.offset + name.text.length;
-        const formals = takesArguments ? itemsOf(body, 0).map((item) => item[0]?.text) : [];
+        const formals = takesArguments ? itemsOf(body, 0) : undefined;
         if (active) macros.set(name.text, { formals, body: body.slice(takesArguments ? afterGroup(body, 0) : 0) });
       } else if (!active) {
         continue;
@@ -93,12 +139,18 @@ export function preprocess(sources: Sources, toolMacros: readonly string[]): Tok
         const included = files.get(files.get(file)?.mentions[tokens[++i]?.text.slice(1, -1)] ?? '');
         if (included) expand(tokenize(included.text, included.path), depth + 1);
       } else if (text[0] === '`' && macros.has(text.slice(1))) {
-        const { formals, body } = macros.get(text.slice(1))!;
-        const actuals = formals.length > 0 ? itemsOf(tokens, i + 1) : [];
-        if (formals.length > 0) i = afterGroup(tokens, i + 1) - 1;
-        const replaced = body.flatMap((part) => actuals[formals.indexOf(part.text)] ?? part);
+        const macro = macros.get(text.slice(1))!;
+        const actuals = macro.formals ? itemsOf(tokens, i + 1) : [];
+        if (macro.formals) i = afterGroup(tokens, i + 1) - 1;
+        const use = token.use ?? [token.offset, tokens[i].offset + tokens[i].text.length];
         expand(
-          replaced.map((part) => ({ ...part, file, line })),
+          substitute(macro, actuals).map((part, k) => ({
+            ...part,
+            file,
+            line,
+            use,
+            spaced: k ? part.spaced : token.spaced,
+          })),
           depth + 1,
         );
       } else {

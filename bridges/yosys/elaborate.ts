@@ -1,5 +1,5 @@
 /** Embedded Yosys: RTL to one flat word-level module, with no optimisation that would resolve an X. */
-import { readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Tree } from '@yowasp/yosys';
 import { cached } from '../host/cache.ts';
@@ -11,7 +11,7 @@ import { checkVerilog, lineAt, withoutComments, type Sources } from '../sources.
 import { Staging } from '../staging.ts';
 import { outline } from '../verilog/outline.ts';
 import { preprocess, type Token } from '../verilog/tokens.ts';
-import { missedImport, withQualifiedNames } from './imports.ts';
+import { lostReference, missedImport, withQualifiedNames } from './imports.ts';
 import type { YosysModule } from './json.ts';
 import { withPrintedTasks } from './system-tasks.ts';
 import { withZeroImages } from './zero-fill.ts';
@@ -31,7 +31,7 @@ export interface Elaborated {
   locate(src: string | undefined): Location | undefined;
 }
 
-const toolMacros: Record<View, string[]> = {
+export const toolMacros: Record<View, string[]> = {
   synthesis: ['SYNTHESIS'],
   embedded: [],
   ghdl: [],
@@ -92,7 +92,7 @@ export async function elaborate(
     'write_json',
   ].join('; ');
 
-  const folder = await cached('yosys', ['0.55', script, [...files]], async (draft) => {
+  const folder = await cached('yosys', ['0.55', 'with its log', script, [...files]], async (draft) => {
     progress(`reading ${sources.top} with Yosys`);
     const imaged = withZeroImages(files);
     const quick = imaged && (await run(script, imaged));
@@ -101,12 +101,18 @@ export async function elaborate(
     const { json, log } = first.log.includes('with non-constant value')
       ? await run(script.replace(' -pwires', ''), files)
       : first;
-    if (json === undefined) throw explain(log, staging, sources, at);
-    const missed = units && missedImport(log, units);
-    if (missed)
-      throw new Diagnostic(`Yosys cannot follow the import of ${missed} here; write it as package::${missed}`, at);
-    writeFileSync(join(draft, 'netlist.json'), json);
+    writeFileSync(join(draft, 'log'), log);
+    if (json !== undefined) writeFileSync(join(draft, 'netlist.json'), json);
+    // A complaint about the text is kept, since it will come again. Running out of memory may not.
+    else if (!/:\d+\S*: ERROR/.test(log)) throw explain(log, staging, sources, at);
   });
+  const log = readFileSync(join(folder, 'log'), 'utf8');
+  if (!existsSync(join(folder, 'netlist.json'))) throw explain(log, staging, sources, at);
+  const missed = units && missedImport(log, units);
+  if (missed)
+    throw new Diagnostic(`Yosys cannot follow the import of ${missed} here; write it as package::${missed}`, at);
+  const lost = lostReference(log, tokens);
+  if (lost) throw staging.diagnostic(`Yosys cannot follow the name ${lost.name}`, lost.file, lost.line, at);
   const { modules } = JSON.parse(readFileSync(join(folder, 'netlist.json'), 'utf8')) as {
     modules: Record<string, YosysModule>;
   };
@@ -122,7 +128,7 @@ export async function elaborate(
 }
 
 /** Yosys turns the branch that such a case does not list into X, where a simulator keeps the old value. */
-function withPlainCases(text: string): string {
+export function withPlainCases(text: string): string {
   return text
     .replace(/\b(?:unique0?|priority)(?=\s+(?:case[xz]?|if)\b)/g, '')
     .replace(/\(\*[ \t]*(?:(?:full|parallel)_case[ \t,]*)+\*\)/g, '');

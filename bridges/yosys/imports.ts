@@ -1,6 +1,7 @@
 /** Yosys reads `package::name`, but not `import`. So each imported name is written out in full. No line moves. */
-import type { Unit } from '../verilog/outline.ts';
-import { nextOf, tokenize } from '../verilog/tokens.ts';
+import { Modules } from '../verilog/modules.ts';
+import { outline, type Unit } from '../verilog/outline.ts';
+import { nextOf, tokenize, type Token } from '../verilog/tokens.ts';
 
 export function withQualifiedNames(text: string, units: ReadonlyMap<string, Unit>): string {
   const outside = units.get('$unit')!;
@@ -26,6 +27,30 @@ export function withQualifiedNames(text: string, units: ReadonlyMap<string, Unit
     }
   }
   return result + text.slice(copied);
+}
+
+/**
+ * A name with a dot that Yosys has taken for a new wire of one bit, such as one that reaches into an instance. It warns
+ * the same of a signal of a single interface, but then finds that.
+ */
+export function lostReference(
+  log: string,
+  tokens: readonly Token[],
+): { name: string; file: string; line: number } | undefined {
+  const warnings = [...log.matchAll(/^(\S+?):(\d+)\S*: Warning: Identifier `\\(\S+\.\S+)' is implicitly declared/gm)];
+  if (warnings.length === 0) return undefined;
+  const [modules, units] = [new Modules(tokens), outline(tokens)];
+  const signals = new Set<string>();
+  const add = (name: string, type: string | undefined): void => {
+    if (modules.byName.get(type ?? '')?.kind !== 'interface') return;
+    for (const member of units.get(type!)?.variables.keys() ?? []) signals.add(`${name}.${member}`);
+  };
+  for (const module of modules.byName.values()) {
+    for (const { name, head } of module.ports) add(name, head[0]?.text);
+    for (const instance of modules.instancesIn(module)) add(instance.name, instance.module.name);
+  }
+  const [, file, line, name] = warnings.find((warning) => !signals.has(warning[3])) ?? [];
+  return name === undefined ? undefined : { name, file, line: Number(line) };
 }
 
 /** An imported name that reached Yosys through a macro or an include, and that it has taken for a new wire. */

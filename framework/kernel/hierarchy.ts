@@ -1,7 +1,7 @@
 /** The design's names as a tree. The words of arrays and the parts of signals are made when someone asks. */
 import { didYouMean } from '../../bridges/host/diagnostic.ts';
 import { elementOf, indicesOf, membersOf, selectOf } from '../../bridges/parts.ts';
-import { joinPath, lengthOf, type Declaration, type Range } from '../../bridges/simulation.ts';
+import { joinPath, lengthOf, MEMBER_MARK, type Declaration, type Range } from '../../bridges/simulation.ts';
 
 export interface Place {
   readonly segments: readonly string[];
@@ -73,16 +73,25 @@ export function hierarchyOf(declarations: readonly Declaration[]): Place {
   if (known) return known;
   const Children = declarations[0]?.caseless ? Caseless : Map<string, Place>;
   const root: Place = { segments: [], children: new Children() };
-  for (const declaration of declarations) {
-    const place = declaration.segments.reduce((parent, name) => {
+  const placeAt = (segments: readonly string[]): Place =>
+    segments.reduce((parent, name) => {
       if (!parent.children.has(name))
         parent.children.set(name, { segments: [...parent.segments, name], children: new Children() });
       return parent.children.get(name)!;
     }, root);
+  for (const declaration of declarations) {
+    const place = placeAt(declaration.segments);
     if (place.declaration) continue;
     place.declaration = declaration;
     const { children } = placeOf(declaration);
     if (children.size > 0) place.children = children;
+  }
+  for (const [name, port] of [...root.children]) {
+    // The port that stands for a signal of an interface port takes that signal's place.
+    const segments = name.split(MEMBER_MARK);
+    const isPort = port.declaration?.kind === 'signal' && port.declaration.direction !== undefined;
+    if (isPort && segments.length > 1 && !root.children.get(segments[0])?.declaration)
+      placeAt(segments.slice(0, -1)).children.set(segments.at(-1)!, port);
   }
   trees.set(declarations, root);
   return root;

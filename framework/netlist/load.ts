@@ -1,9 +1,13 @@
 import { digest } from '../../bridges/host/cache.ts';
+import { Diagnostic } from '../../bridges/host/diagnostic.ts';
 import type { Location } from '../../bridges/host/location.ts';
+import { findTool } from '../../bridges/host/tools.ts';
 import type { Sources } from '../../bridges/sources.ts';
+import { readWithVerilator } from '../../bridges/verilator/elaborate.ts';
 import { elaborate, toolDependentLine, type View } from '../../bridges/yosys/elaborate.ts';
 import { fromYosys } from './from-yosys.ts';
 import type { Netlist } from './netlist.ts';
+import { fromVerilator } from './verilator/from-verilator.ts';
 
 const KEPT = 8;
 const recent = new Map<string, Netlist>();
@@ -16,9 +20,42 @@ export async function loadNetlist(
   forceable: readonly string[] = [],
 ): Promise<Netlist> {
   const key = digest([sources, toolDependentLine(sources) && view, forceable]);
-  const netlist = recent.get(key) ?? fromYosys(await elaborate(sources, view, at, forceable), forceable);
+  const netlist = recent.get(key) ?? (await read(sources, view, at, forceable));
   recent.delete(key);
   recent.set(key, netlist);
   if (recent.size > KEPT) recent.delete(recent.keys().next().value!);
   return netlist;
+}
+
+/**
+ * Yosys needs no installation, so it comes first, and Verilator reads what it cannot. The order is turned round for a
+ * design with interfaces, which Yosys reads only in part.
+ */
+async function read(
+  sources: Sources,
+  view: View,
+  at: Location | undefined,
+  forceable: readonly string[],
+): Promise<Netlist> {
+  const byYosys = async (): Promise<Netlist> => fromYosys(await elaborate(sources, view, at, forceable), forceable);
+  const byVerilator = async (): Promise<Netlist> => fromVerilator(await readWithVerilator(sources, view, at));
+  if (sources.language !== 'verilog' || forceable.length > 0) return byYosys();
+  const hasVerilator = Boolean(findTool('verilator'));
+  const readers = hasVerilator ? [byYosys, byVerilator] : [byYosys];
+  if (sources.files.some(({ text }) => text.includes('endinterface'))) readers.reverse();
+  const errors = new Map<unknown, Diagnostic>();
+  for (const reader of readers) {
+    try {
+      return await reader();
+    } catch (error) {
+      if (!(error instanceof Diagnostic)) throw error;
+      errors.set(reader, error);
+    }
+  }
+  const first = errors.get(byYosys)!;
+  if (!first.problem.startsWith('Yosys ')) throw first;
+  const more = hasVerilator
+    ? `Verilator gives no netlist either: ${errors.get(byVerilator)!.message.split('\n')[0]}`
+    : 'if the text is right, install verilator, which reads more SystemVerilog, or convert it with sv2v';
+  throw new Diagnostic(`${first.problem}; ${more}`, first.location, first.notes);
 }

@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { checkKeys, Diagnostic, show } from '../../bridges/host/diagnostic.ts';
 import { CallSite } from '../../bridges/host/location.ts';
 import { sizeOf } from '../../bridges/simulation.ts';
-import { readImage } from '../kernel/memory-image.ts';
+import { readImage } from '../../bridges/memory-image.ts';
 import { dumpWords, loadWords, lowestAddress } from '../kernel/memory.ts';
 import type { Scope } from '../kernel/scope.ts';
 import { LiveSignal, type Signal } from '../kernel/signal.ts';

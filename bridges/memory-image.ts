@@ -1,6 +1,6 @@
 /** Reads the files of `$readmemh` and `$readmemb` (IEEE 1800-2023, 21.4). */
-import { Diagnostic } from '../../bridges/host/diagnostic.ts';
-import { readText } from '../../bridges/host/text-file.ts';
+import { Diagnostic } from './host/diagnostic.ts';
+import { readText } from './host/text-file.ts';
 
 export interface ImageLimits {
   readonly path: string;

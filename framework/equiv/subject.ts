@@ -7,6 +7,7 @@ import { readSources, type SourceOptions } from '../../bridges/sources.ts';
 import { loadNetlist } from '../netlist/load.ts';
 import type { Netlist } from '../netlist/netlist.ts';
 import type { Setup } from '../testbench/setup.ts';
+import { prepare } from '../testbench/rtl/prepare.ts';
 import type { SimulatorName } from '../testbench/simulators.ts';
 
 export interface Party extends Pick<Setup, 'clocks' | 'resets'> {
@@ -32,7 +33,8 @@ export interface Probe {
 /** It reads the text that the simulator would, so that a proof and a replay are about the same design. */
 export async function readSubject(party: Party, simulator: SimulatorName): Promise<Subject> {
   const { top } = party.files;
-  const netlist = await loadNetlist(readSources(party.files, party.at), simulator, party.at);
+  const { sources } = prepare(readSources(party.files, party.at), simulator, 'off', party.at);
+  const netlist = await loadNetlist(sources, simulator, party.at);
   const signals = netlist.declarations
     .flatMap((each) =>
       each.kind === 'signal'

@@ -73,7 +73,8 @@ function placesOf({ handles, setup }: Session, scope: Place, target: string | un
   }
 }
 
-function monitorsAt(session: Session, binding: Binding, statements: readonly Statement[]): Monitor[] {
+/** @internal */
+export function monitorsAt(session: Session, binding: Binding, statements: readonly Statement[]): Monitor[] {
   const instance = joinPath(binding.scope.segments);
   const culprits = {
     assert: `${instance} itself`,

@@ -93,7 +93,7 @@ export class Binding {
   }
 
   /** Inside an instance, a signal with the reset's name is taken to be the reset. */
-  private get reset(): Reset {
+  protected get reset(): Reset {
     const { reset, inReset } = this.session;
     return {
       active: inReset,

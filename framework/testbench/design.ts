@@ -1,15 +1,19 @@
+import { channel } from 'node:diagnostics_channel';
 import { closeSync, mkdirSync, openSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { checkKeys, Diagnostic, show } from '../../bridges/host/diagnostic.ts';
-import { CallSite } from '../../bridges/host/location.ts';
+import { CallSite, type Location } from '../../bridges/host/location.ts';
 import { progress } from '../../bridges/host/progress.ts';
 import { joinPath, splitPath } from '../../bridges/simulation.ts';
 import { checkedStrings, readSources, sourceOptions, type SourceOptions } from '../../bridges/sources.ts';
+import type { Scope } from '../kernel/scope.ts';
 import type { Duration } from '../kernel/time.ts';
 import { chooseSeed } from '../random/seed.ts';
 import { ctlOfDesign, type CtlOptions, type CtlResult } from './ctl.ts';
 import { currentTest, type CurrentTest } from './current-test.ts';
+import { typesPath, warnIfStale } from './port-types.ts';
 import { readRecording, SHRUNK } from './recordings/recording.ts';
+import { prepare } from './rtl/prepare.ts';
 import { runTest } from './run-test.ts';
 import { isFst, type Body } from './run.ts';
 import { Session } from './session.ts';
@@ -24,6 +28,10 @@ export interface DesignOptions extends SourceOptions {
   readonly reset?: ResetOption | readonly ResetOption[];
   /** For `$test$plusargs` and `$value$plusargs`, as in `['+verbose', '+image=boot.hex']`. */
   readonly plusargs?: readonly string[];
+  /** Who checks the `assert property`, `assume property` and `cover property` statements in the RTL; `'seamark'` by default. */
+  readonly assertions?: 'seamark' | 'simulator' | 'off';
+  /** The file that `seamark types` writes for this design. A run warns when it no longer fits the ports. */
+  readonly types?: string | URL;
 }
 
 export interface RunOptions {
@@ -46,12 +54,12 @@ export interface RunOptions {
   readonly replay?: string;
 }
 
-export interface Design {
+export interface Design<Dut extends Scope = Scope> {
   /**
    * Builds the design unless it is cached, starts a fresh simulation, applies reset, runs `body` and
    * tears down. It resolves to what `body` returns, and rejects when `body` throws or any check fails.
    */
-  run<Result>(body: (tb: Testbench) => Promise<Result> | Result, options?: RunOptions): Promise<Result>;
+  run<Result>(body: (tb: Testbench<Dut>) => Promise<Result> | Result, options?: RunOptions): Promise<Result>;
   /**
    * Checks a CTL formula on the netlist, from the end of reset on, with every other input free.
    * @example assert.equal((await fifo.ctl('AG EF level == 0')).verdict, 'holds');
@@ -62,18 +70,28 @@ export interface Design {
 /** @internal What each design was described with. */
 export const descriptions = new WeakMap<object, DesignOptions>();
 
+/** @internal What `seamark types` hears of each design, on the diagnostics channel of this name. */
+export const DESIGN_CHANNEL = 'seamark:design';
+/** @internal */
+export interface Described {
+  readonly options: DesignOptions;
+  readonly location: Location | undefined;
+}
+
 const wavesWritten = new Map<string, number>();
 
 /**
- * Describes a design. Nothing is read or built until `run`.
+ * Describes a design. Nothing is read or built until `run`. `Dut` is the `Ports` that `seamark types` writes.
  * @example
  * const fifo = design({ sources: ['rtl/fifo.sv'], top: 'fifo', clock: 'clk', reset: '!rst_n' });
  * it('starts empty', () => fifo.run(async (tb) => assert.equal(tb.dut.level.value, 0)));
  */
-export function design(options: DesignOptions): Design {
-  checkKeys('design', options, [...sourceOptions, 'clock', 'reset', 'plusargs']);
+export function design<Dut extends Scope = Scope>(options: DesignOptions): Design<Dut> {
+  checkKeys('design', options, [...sourceOptions, 'clock', 'reset', 'plusargs', 'assertions', 'types']);
   const { location } = new CallSite();
   const timing = clocksAndResets(options.clock, options.reset);
+  const types = options.types === undefined ? undefined : typesPath(options.types);
+  channel(DESIGN_CHANNEL).publish({ options, location } satisfies Described);
   const start = <Result>(body: Body<Result>, given: RunOptions, test: CurrentTest | undefined): Promise<Result> => {
     checkKeys('run', given, ['simulator', 'seed', 'waves', 'timeout', 'plusargs', 'shrink', 'replay']);
     if (typeof body !== 'function')
@@ -83,11 +101,13 @@ export function design(options: DesignOptions): Design {
     const replay = recordingFor(given.replay, test, part);
     const seed = chooseSeed(replay?.run.seed ?? given.seed);
     const waves = wavesPath(given.waves ?? SEAMARK_WAVES === '1', options.top, test);
-    const sources = readSources(options, location);
-    const simulator = chooseSimulator(given.simulator ?? (SEAMARK_SIM || undefined), sources.language);
+    const text = readSources(options, location);
+    const simulator = chooseSimulator(given.simulator ?? (SEAMARK_SIM || undefined), text.language);
+    const prepared = prepare(text, simulator, options.assertions, location);
+    const { sources } = prepared;
     if (test?.codeCoverage && simulator !== 'verilator')
       progress(`${options.top} has no code coverage on ${simulator}`);
-    const setup: Setup = { sources, location, ...timing };
+    const setup: Setup = { ...prepared, location, ...timing };
     const launch = {
       clocks: timing.clocks.map(({ name }) => joinPath(splitPath(name))),
       plusargs: [given.plusargs, options.plusargs, sources.plusargs].flatMap(checkedPlusargs),
@@ -104,16 +124,19 @@ export function design(options: DesignOptions): Design {
       replay,
       shrink: (given.shrink ?? test?.shrink !== undefined) ? (test?.shrink ?? SHRUNK) : undefined,
       start: (isTrial) => simulators[simulator](sources, isTrial ? { ...launch, fst: undefined } : launch, location),
-      open: (simulation) => new Session(setup, simulation, simulator, seed, given.timeout),
+      open(simulation) {
+        if (types) warnIfStale(types, simulation.declarations);
+        return new Session(setup, simulation, simulator, seed, given.timeout);
+      },
     });
   };
-  const described: Design = {
+  const described: Design<Dut> = {
     ctl: (formula, more = {}) => ctlOfDesign(options, timing, formula, more),
     async run(body, given = {}) {
       const test = currentTest();
       if (test) test.runs.open++;
       try {
-        return await start(body, given, test);
+        return await start(body as Body<Awaited<ReturnType<typeof body>>>, given, test);
       } finally {
         if (test) test.runs.open--;
       }

@@ -8,6 +8,7 @@ import { Port } from './contract.ts';
 import { instancesOf } from './instances.ts';
 import type { BoundRole, Monitor } from './monitor.ts';
 import { monitorPort } from './port-monitor.ts';
+import { monitorRtl } from './rtl/monitors.ts';
 import { printSummary, summaryOf, type RuleSummary } from './rule-summary.ts';
 import { SimulationBench } from './simulation-bench.ts';
 import { Stimulus, stimulusOptions, type StimulusOptions } from './stimulus.ts';
@@ -134,6 +135,13 @@ export class RulesBench extends SimulationBench {
     this.#ports.set(monitor, port);
     this.#finishLater();
     return monitor;
+  }
+
+  /** @internal Takes on the design's own concurrent assertions. */
+  watchRtl(): void {
+    if (this.session.setup.properties.size === 0) return;
+    this.#finishLater();
+    this.#cast.assume(monitorRtl(this.session));
   }
 
   #play(monitor: Monitor, role: BoundRole, { avoidDeadEnds = false, ...options }: PlayOptions): Player {

@@ -88,8 +88,9 @@ export async function runSession<Result>(
 
 async function runBody<Result>(session: Session, body: Body<Result>, hooks: Hooks): Promise<Result> {
   const { kernel, finishers } = session;
-  await session.start();
-  const result = await body(new Testbench(session));
+  const tb = new Testbench(session);
+  await session.start(() => tb.watchRtl());
+  const result = await body(tb);
   const missing = kernel.book.missingAwaits(runBody.name);
   if (missing.length > 0) throw new Failure(['an await is missing', ...missing].join('\n  '));
   const epilogue = hooks.epilogue?.(session);

@@ -92,7 +92,7 @@ export class Session {
   }
 
   /** Powers up with every input at 0, or as near as its type allows, applies reset, and returns once the design has settled. */
-  async start(): Promise<void> {
+  async start(beforeReset: () => void): Promise<void> {
     // Reset starts released, so that an asynchronous one sees its edge.
     for (const { signal, activeLow } of this.resets) signal.value = activeLow;
     for (const port of this.kernel.simulation.declarations) {
@@ -101,6 +101,7 @@ export class Session {
       this.handles.signal(port).value = least > 0n ? least : most < 0n ? most : 0n;
     }
     this.kernel.powerUp();
+    beforeReset();
     if (this.reset) await this.applyReset();
   }
 

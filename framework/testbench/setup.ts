@@ -1,9 +1,10 @@
 /** The options of `design` that are about clocks and resets, checked and with their defaults. */
 import { checkKeys, Diagnostic, show } from '../../bridges/host/diagnostic.ts';
 import type { Location } from '../../bridges/host/location.ts';
-import type { Sources } from '../../bridges/sources.ts';
+import { MEMBER_MARK } from '../../bridges/simulation.ts';
 import type { Duration } from '../kernel/time.ts';
 import { MOST_CLOCKS } from '../kernel/write-queue.ts';
+import type { Prepared } from './rtl/prepare.ts';
 
 /** A clock input. It starts low, and its nth rising edge comes at `phase + n * period`; 0 and 10 ns by default. */
 export type ClockOption = string | { readonly name: string; readonly period?: Duration; readonly phase?: Duration };
@@ -12,8 +13,7 @@ export type ClockOption = string | { readonly name: string; readonly period?: Du
 export type ResetOption = string | { readonly name: string; readonly cycles?: number };
 
 /** @internal */
-export interface Setup {
-  readonly sources: Sources;
+export interface Setup extends Prepared {
   readonly clocks: readonly { readonly name: string; readonly period: string; readonly phase: string }[];
   readonly resets: readonly { readonly name: string; readonly activeLow: boolean; readonly cycles: number }[];
   readonly location: Location | undefined;
@@ -24,7 +24,7 @@ function listOf<Full extends { name: string }>(what: string, given: unknown, key
     const full = (typeof each === 'string' ? { name: each } : each) as Full;
     checkKeys(what, full, keys);
     if (typeof full.name !== 'string') throw new Diagnostic(`the ${what} needs a name, not ${show(full.name)}`);
-    return full;
+    return { ...full, name: full.name.replace(/^([!~]?\w+)\.(?=\w+$)/, (_, port: string) => port + MEMBER_MARK) };
   });
 }
 

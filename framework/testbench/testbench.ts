@@ -24,7 +24,9 @@ import { RulesBench } from './rules-bench.ts';
 import { synthesizedRole } from './synthesized-role.ts';
 
 /** What the body of `design(...).run` gets: one fresh simulation, just out of reset. */
-export class Testbench extends RulesBench {
+export class Testbench<Dut extends Scope = Scope> extends RulesBench {
+  /** The top module. */
+  declare readonly dut: Dut;
   readonly #generators = new Map<unknown, Map<string | undefined, unknown>>();
   #closing = false;
 

@@ -2,6 +2,7 @@
 import { basename } from 'node:path';
 import { Diagnostic, didYouMean } from '../../../bridges/host/diagnostic.ts';
 import type { Location } from '../../../bridges/host/location.ts';
+import { joinPath } from '../../../bridges/simulation.ts';
 import type { Plan } from '../../director/navigator.ts';
 import type { Assumption, Rules } from '../../director/problem.ts';
 import { explainMissing, findPlace, hierarchyOf } from '../../kernel/hierarchy.ts';
@@ -17,6 +18,7 @@ import { resetLength, type ClockTiming } from '../../netlist/timetable.ts';
 import { parseText } from '../../sv/rule.ts';
 import { checkMachine, coverMachine, type Machine, type MachineRegister } from '../../temporal/machine.ts';
 import { refusing } from '../../temporal/refusal.ts';
+import type { Site } from '../rtl/sites.ts';
 import { clocksAndResets, type Setup } from '../setup.ts';
 import type { Cycle } from '../witness.ts';
 
@@ -46,10 +48,13 @@ export interface ReachProblem {
 interface NamedTerm {
   readonly name: string;
   readonly hit: Term;
+  /** Why it is not settled by showing that `hit` is never 1. */
+  readonly open?: string | undefined;
   readonly isAssertion?: boolean;
 }
 
-export function poseProblem(netlist: Netlist, request: Request): ReachProblem {
+/** `sites` have the design's concurrent assertions. */
+export function poseProblem(netlist: Netlist, request: Request, sites: readonly Site[] = []): ReachProblem {
   const where = (option: string): Location => request.at ?? { file: `--${option}` };
   const input = (what: string, name: string): Term => {
     const found = netlist.inputs.find((each) => each.name === name);
@@ -89,17 +94,15 @@ export function poseProblem(netlist: Netlist, request: Request): ReachProblem {
     { current: started, next: t.TRUE, init: 0n, initMask: -1n, history: true },
   ];
 
+  const clock: Names['clock'] = ({ edge, signal, gate }) =>
+    edge === 'posedge' && gate === t.TRUE && (netlist.signals.get(signal.name) ?? signal).name === clocks[0]?.name
+      ? undefined
+      : "only the rising edge of the design's clock can be named";
   const compile = (option: string, text: string, make: typeof coverMachine): Machine & { disabled: Term } => {
     const source = { text, location: where(option) };
     const used = new Set<Term>();
     const rule = parseText(source);
-    const property = rule.lower({
-      ...namesOf(netlist, request.top, used),
-      clock: ({ edge, signal, gate }) =>
-        edge === 'posedge' && signal.name === clocks[0]?.name && gate === t.TRUE
-          ? undefined
-          : "only the rising edge of the design's clock can be named",
-    });
+    const property = rule.lower({ ...namesOf(netlist, request.top, used), clock });
     const disabled = [...applied.keys()].some((reset) => used.has(reset)) ? t.FALSE : inReset;
     const machine = refusing('it', rule, () => make(property, `${option} ${registers.length}`, disabled));
     registers.push(...machine.registers);
@@ -115,6 +118,34 @@ export function poseProblem(netlist: Netlist, request: Request): ReachProblem {
     holds: t.not(compile('assume', text, checkMachine).fires),
   }));
   const statements: NamedTerm[] = [];
+  for (const { scope, statements: own, names } of sites) {
+    for (const { kind, name: label, rule } of own) {
+      const name = [joinPath(scope.segments), label].filter(Boolean).join('.');
+      try {
+        const property = rule.lower({ ...names(namesOf(netlist, request.top, new Set())), clock });
+        const make = kind === 'cover' ? coverMachine : checkMachine;
+        const { fires, open, ...machine } = refusing(name, rule, () =>
+          make(property, `${name} ${registers.length}`, t.FALSE),
+        );
+        registers.push(...machine.registers);
+        const isLive = kind === 'assert' && open !== t.FALSE;
+        if (kind === 'assume') assumptions.push({ name, holds: t.not(fires) });
+        else if (kind === 'cover') statements.push({ name, hit: t.and(fires, t.not(booting)) });
+        else
+          statements.push({
+            name,
+            hit: fires,
+            isAssertion: true,
+            open: isLive
+              ? 'it says that something must happen in the end, which no search of finite runs can prove'
+              : undefined,
+          });
+      } catch (error) {
+        if (kind === 'assume' || !(error instanceof Diagnostic)) throw error;
+        statements.push({ name, hit: t.FALSE, open: error.message.split('\n')[0] });
+      }
+    }
+  }
   const taken = new Map<string, number>();
   for (const [index, { kind, name: label, trigger, location }] of netlist.effects.entries()) {
     if (kind === 'print') continue;

@@ -1,7 +1,6 @@
 /** The director on a design with no testbench: every input is steered, and each plan starts from power-up. */
 import { Diagnostic } from '../../../bridges/host/diagnostic.ts';
 import { loadSat } from '../../../bridges/sat/solver.ts';
-import type { SourceOptions } from '../../../bridges/sources.ts';
 import { direct, type Helm, type Orders, type Standing } from '../../director/director.ts';
 import type { Plan } from '../../director/navigator.ts';
 import { Prover } from '../../director/proof.ts';
@@ -11,6 +10,7 @@ import { synchronous } from '../../netlist/synchronous.ts';
 import type { TargetResult } from '../close-coverage.ts';
 import { design, type DesignOptions } from '../design.ts';
 import type { Target } from '../helm.ts';
+import { sitesOf } from '../rtl/sites.ts';
 import type { SimulatorName } from '../simulators.ts';
 import { simulatedView } from '../views.ts';
 import { saveFile, witnessText, type Cycle } from '../witness.ts';
@@ -20,7 +20,7 @@ import { cyclesOf, poseProblem, timingOf, type Request } from './problem.ts';
 import { readDesign } from './read-design.ts';
 
 export interface ReachOptions extends Pick<Orders, 'effort' | 'engines' | 'passes' | 'signal'> {
-  readonly files: SourceOptions;
+  readonly files: DesignOptions;
   readonly request: Request;
   /** On the clock of `performance.now()`. */
   readonly deadline: number;
@@ -35,8 +35,9 @@ export interface ReachOptions extends Pick<Orders, 'effort' | 'engines' | 'passe
 
 export async function reachDesign(options: ReachOptions): Promise<TargetResult[]> {
   const { request, deadline, seed, simulator, out, effort, engines, passes, signal } = options;
-  const { files, sources, netlist } = await readDesign(options.files, request.covers.length > 0, undefined);
-  const problem = poseProblem(netlist, request);
+  const read = await readDesign(options.files, request.covers.length > 0, undefined, simulator);
+  const { files, sources, netlist } = read;
+  const problem = poseProblem(netlist, request, sitesOf(read, netlist.declarations));
   const { rules } = problem;
   const witnesses = new Map<Target, Pick<TargetResult, 'cycle' | 'witness'>>();
   const targets = [...problem.covers, ...problem.statements].map(({ name, hit }): Target => ({
@@ -66,7 +67,11 @@ export async function reachDesign(options: ReachOptions): Promise<TargetResult[]
   if (rules.assumptions.length > 0 && prover.allowsARun(1, deadline) === false) throw prover.noRun(1);
 
   const clock = request.clocks.length > 0 ? request.clocks : problem.clocks.map(({ name }) => name);
-  const dut = design({ ...files, clock } as DesignOptions);
+  const dut = design({
+    ...files,
+    clock,
+    assertions: files.assertions === 'simulator' ? 'simulator' : 'off',
+  } as DesignOptions);
   const court: Court = {
     design: model,
     rules,
@@ -121,6 +126,9 @@ export async function reachDesign(options: ReachOptions): Promise<TargetResult[]
   return targets.map((target): TargetResult => {
     const [{ name }, logbook] = [target, logbooks.get(target)];
     if (options.draw && logbook?.edges.size) saveFile(out, name, '.dot', drawLighthouses(name, logbook), taken);
-    return { name, ...findings.get(target)!, ...witnesses.get(target) };
+    const finding = findings.get(target)!;
+    const reason =
+      finding.verdict === 'reached' ? undefined : problem.statements.find((each) => each.name === name)?.open;
+    return reason ? { name, verdict: 'unknown', reason } : { name, ...finding, ...witnesses.get(target) };
   });
 }

@@ -1,19 +1,25 @@
 import { Diagnostic } from '../../../bridges/host/diagnostic.ts';
 import type { Location } from '../../../bridges/host/location.ts';
 import { progress } from '../../../bridges/host/progress.ts';
-import { readSources, withoutComments, type SourceOptions, type Sources } from '../../../bridges/sources.ts';
+import { readSources, withoutComments } from '../../../bridges/sources.ts';
 import { loadNetlist } from '../../netlist/load.ts';
 import type { Netlist } from '../../netlist/netlist.ts';
+import type { DesignOptions } from '../design.ts';
+import { prepare, type Prepared } from '../rtl/prepare.ts';
+import type { SimulatorName } from '../simulators.ts';
 
 /** The design with `FORMAL` defined, which is where RTL keeps its own statements. With `mayDrop`, it is read without if that fails. */
 export async function readDesign(
-  plain: SourceOptions,
+  plain: DesignOptions,
   mayDrop: boolean,
   at: Location | undefined,
-): Promise<{ files: SourceOptions; sources: Sources; netlist: Netlist }> {
-  const read = async (files: SourceOptions): ReturnType<typeof readDesign> => {
-    const sources = readSources(files, at);
-    return { files, sources, netlist: await loadNetlist(sources, 'synthesis', at) };
+  simulator: SimulatorName = 'embedded',
+): Promise<{ files: DesignOptions; netlist: Netlist } & Prepared> {
+  const read = async (files: DesignOptions): ReturnType<typeof readDesign> => {
+    const prepared = prepare(readSources(files, at), simulator, files.assertions, at);
+    // Concurrent assertions often stand where synthesis does not look.
+    const view = prepared.properties.size > 0 ? simulator : 'synthesis';
+    return { files, ...prepared, netlist: await loadNetlist(prepared.sources, view, at) };
   };
   if (!readSources(plain, at).files.some(({ text }) => /`(ifn?def|elsif)\s+FORMAL\b/.test(withoutComments(text))))
     return read(plain);

@@ -1,10 +1,12 @@
 /** How `reach` and `ctl` are told about a design. */
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import { Diagnostic } from '../../bridges/host/diagnostic.ts';
 import { readText } from '../../bridges/host/text-file.ts';
-import { withoutComments, type SourceOptions } from '../../bridges/sources.ts';
+import { withoutComments } from '../../bridges/sources.ts';
 import { isNetlistFile } from '../formal/files/netlist-file.ts';
+import type { DesignOptions } from '../testbench/design.ts';
 import type { Request } from '../testbench/reach/problem.ts';
+import { assertionModes, type AssertionMode } from '../testbench/rtl/prepare.ts';
 import { clocksAndResets } from '../testbench/setup.ts';
 import { each } from './arguments.ts';
 
@@ -13,22 +15,34 @@ export interface DesignFlags {
   readonly clock?: string[];
   readonly reset?: string[];
   readonly assume?: string[];
+  readonly assertions?: AssertionMode;
   readonly parameter?: string[];
   readonly define?: string[];
   readonly include?: string[];
 }
 
-export function addDesignOptions(command: Command): Command {
+export function addDesignOptions(command: Command, purpose: 'proving' | 'guessing' = 'proving'): Command {
+  const isProving = purpose === 'proving';
+  if (isProving) command.option('--assume <property>', 'a rule that the inputs keep; give it once for each', each);
   return command
-    .argument('<files...>', 'Verilog files and .f lists, or one AIGER, BLIF or .bench file')
+    .argument(
+      '<files...>',
+      isProving
+        ? 'Verilog files and .f lists, or one AIGER, BLIF or .bench file'
+        : 'Verilog or VHDL files, and .f lists',
+    )
     .option('--top <module>', 'the top module (default: the one that no other instantiates)')
     .option(
       '--clock <input>',
-      "the clock (default: the design's only one); give several as NAME=PERIOD, the main one first",
+      'the clock (default: found in the design); give several as NAME=PERIOD, the main one first',
       each,
     )
     .option('--reset <input>', 'a reset, with ! in front if it is active low', each)
-    .option('--assume <property>', 'a rule that the inputs keep; give it once for each', each)
+    .addOption(
+      new Option('--assertions <mode>', "who checks the RTL's concurrent assertions (default: seamark)").choices(
+        assertionModes,
+      ),
+    )
     .option('-P, --parameter <name=value>', 'a parameter of the top', each)
     .option('-D, --define <name[=value]>', 'a macro', each)
     .option('-I, --include <folder>', 'where `include looks', each);
@@ -38,7 +52,7 @@ export function addDesignOptions(command: Command): Command {
 export function netlistAmong(files: readonly string[], flags: object, others: readonly string[]): string | undefined {
   const file = files.find(isNetlistFile);
   if (file === undefined) return undefined;
-  const stray = ['top', 'clock', 'reset', 'assume', 'parameter', 'define', 'include', ...others].find(
+  const stray = ['top', 'clock', 'reset', 'assume', 'assertions', 'parameter', 'define', 'include', ...others].find(
     (name) => name in flags,
   );
   if (files.length > 1) throw new Diagnostic('a netlist file must be the only file', { file });
@@ -47,7 +61,7 @@ export function netlistAmong(files: readonly string[], flags: object, others: re
   return file;
 }
 
-export function designOf(files: readonly string[], flags: DesignFlags): { sources: SourceOptions; request: Request } {
+export function designOf(files: readonly string[], flags: DesignFlags): { sources: DesignOptions; request: Request } {
   const top = flags.top ?? onlyTop(files);
   const pairs = (texts: readonly string[] = []): [string, string | undefined][] =>
     texts.map((text) => /^([^=]*)(?:=(.*))?$/s.exec(text)!.slice(1) as [string, string | undefined]);
@@ -69,6 +83,7 @@ export function designOf(files: readonly string[], flags: DesignFlags): { source
       parameters: settings(flags.parameter),
       defines: settings(flags.define),
       includeDirs: flags.include ?? [],
+      ...(flags.assertions && { assertions: flags.assertions }),
     },
     request: { top, ...timing, covers: [], assumptions: flags.assume ?? [], lighthouses: [] },
   };

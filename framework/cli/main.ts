@@ -17,6 +17,8 @@ const program = new Command('seamark')
 
 // Loading every command would double the time that `run` takes to reach its first cycle.
 const commands: Record<string, () => Promise<(program: Command) => void>> = {
+  init: async () => (await import('./init/index.ts')).addInit,
+  types: async () => (await import('./types.ts')).addTypes,
   run: async () => (await import('./run.ts')).addRun,
   regress: async () => (await import('./regress.ts')).addRegress,
   merge: async () => (await import('./coverage.ts')).addMerge,

@@ -1,4 +1,6 @@
 /** The process in which `seamark run` runs testbenches. Its one argument is a `Request`, as JSON. */
+import { subscribe } from 'node:diagnostics_channel';
+import { READ_CHANNEL } from '../../bridges/host/text-file.ts';
 import { isBadInput, loadTests, whenStuck } from '../regress/load-tests.ts';
 import { setCurrentTest, type Errand } from '../testbench/current-test.ts';
 
@@ -14,6 +16,7 @@ function stop(message: string, status = 2): never {
   process.exit(status);
 }
 
+if (process.send) subscribe(READ_CHANNEL, (read) => process.send!({ read }));
 const mocha = await loadTests(files, grep).catch((error: Error) => stop(error.message));
 const errors: unknown[] = [];
 const runner = mocha.run(() => {

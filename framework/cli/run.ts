@@ -16,6 +16,7 @@ interface Options {
   readonly grep?: string;
   readonly shrink?: boolean;
   readonly replay?: string;
+  readonly watch?: boolean;
 }
 
 export function addRun(program: Command): void {
@@ -32,6 +33,7 @@ export function addRun(program: Command): void {
     .option('--grep <pattern>', 'run only the tests whose title matches this regular expression', pattern)
     .option('--shrink', 'cut each failure under played roles to a short stimulus, and save that')
     .option('--replay <file>', 'run the test of a recording, with its seed and its stimulus')
+    .option('--watch', 'run again, with the same seed, whenever the RTL or a testbench changes')
     .addHelpText(
       'after',
       "\nExample:\n  seamark run fifo.tb.ts --sim embedded --seed 48121 --grep 'keeps order' --waves",
@@ -50,14 +52,24 @@ async function run(specs: string[], options: Options): Promise<void> {
   env.SEAMARK_SEED = String(seed ?? (env.SEAMARK_SEED || randomInt(1, 1_000_000)));
   progress(`seed ${env.SEAMARK_SEED}`);
 
-  // The tests get a process of their own, with a loader for TypeScript.
-  const request = JSON.stringify({ files, grep, shrink, replay } satisfies Request);
-  const child = spawn(process.execPath, [...ownScript('mocha-process', import.meta.url), request], {
+  if (!options.watch) return runOnce({ files, grep, shrink, replay }, env);
+  const { watch } = await import('./watch.ts');
+  await watch(files, async (onRead) =>
+    runOnce({ files: replay === undefined ? findSpecs(specs) : files, grep, shrink, replay }, env, onRead),
+  );
+}
+
+/** The tests get a process of their own, with a loader for TypeScript. `onRead` hears of each file that they read. */
+async function runOnce(request: Request, env: NodeJS.ProcessEnv, onRead?: (path: string) => void): Promise<void> {
+  const child = spawn(process.execPath, [...ownScript('mocha-process', import.meta.url), JSON.stringify(request)], {
     env,
-    stdio: 'inherit',
+    stdio: onRead ? ['inherit', 'inherit', 'inherit', 'ipc'] : 'inherit',
   });
-  for (const signal of ['SIGINT', 'SIGTERM'] as const) process.on(signal, () => child.kill(signal));
-  const [status] = (await once(child, 'exit')) as [number | null];
+  child.on('message', (message: { read?: string }) => message.read !== undefined && onRead?.(message.read));
+  const pass = (signal: NodeJS.Signals): boolean => child.kill(signal);
+  process.on('SIGINT', pass).on('SIGTERM', pass);
+  const [status] = (await once(child, 'close')) as [number | null];
+  process.off('SIGINT', pass).off('SIGTERM', pass);
   process.exitCode = status ?? 1;
 }
 

@@ -20,6 +20,7 @@ export async function loadTests(files: readonly string[], grep: string | undefin
 
   // Builds and searches take as long as they take, and have limits of their own.
   const mocha = new Mocha({ timeout: 0, slow: 60_000, grep: grep === undefined ? undefined : new RegExp(grep) });
+  if (process.env.NO_COLOR) mocha.options.color = false;
   try {
     for (const file of files) mocha.addFile(file);
     await mocha.loadFilesAsync();

@@ -15,6 +15,8 @@ export { sv } from './sv/template.ts';
 export type { TargetResult } from './testbench/close-coverage.ts';
 export { contract, type Contract } from './testbench/contract.ts';
 export { design, type Design, type DesignOptions, type RunOptions } from './testbench/design.ts';
+export type { Core } from './testbench/instructions/core.ts';
+export { instructionSet, type InstructionSet } from './testbench/instructions/instruction-set.ts';
 export type { Testbench } from './testbench/testbench.ts';
 export type { BusResponse, BusTransaction } from './components/bus.ts';
 export { driver, type Driver } from './components/driver.ts';

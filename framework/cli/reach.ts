@@ -10,6 +10,7 @@ import { addDesignOptions, designOf, netlistAmong, type DesignFlags } from './de
 
 interface Options extends DesignFlags {
   readonly cover?: string[];
+  readonly assert?: string[];
   readonly lighthouse?: string[];
   readonly time: number;
   readonly effort?: number;
@@ -25,6 +26,7 @@ interface Options extends DesignFlags {
 export function addReach(program: Command): void {
   addDesignOptions(program.command('reach').description('reach each target, or prove it unreachable'))
     .option('--cover <expression>', 'a target; give it once for each', each)
+    .option('--assert <property>', 'a property whose failure is a target; give it once for each', each)
     .option('--lighthouse <expression>', 'a condition to pass on the way; give it once for each, in order', each)
     .option('--time <seconds>', 'the time limit', positive, 60)
     .option('--effort <units>', 'a limit on the search that, unlike --time, gives the same result everywhere', positive)
@@ -48,14 +50,14 @@ async function reach(files: string[], options: Options): Promise<void> {
   process.once('SIGINT', () => interrupt.abort());
   // The clock of `performance.now()` starts with the process.
   const shared = { deadline: 1000 * options.time, signal: interrupt.signal, seed, out, effort, engines, passes };
-  const netlist = netlistAmong(files, options, ['cover', 'lighthouse', 'sim', 'draw']);
+  const netlist = netlistAmong(files, options, ['cover', 'assert', 'lighthouse', 'sim', 'draw']);
   const ofVerilog = (): Promise<TargetResult[]> => {
     const { sources, request } = designOf(files, options);
     const simulator = chooseSimulator(options.sim ?? 'embedded', 'verilog');
     return reachDesign({
       ...shared,
       files: sources,
-      request: { ...request, covers: cover, lighthouses: lighthouse },
+      request: { ...request, covers: cover, assertions: options.assert, lighthouses: lighthouse },
       simulator,
       draw,
     });

@@ -10,8 +10,8 @@ export type Proof<Plan> =
 
 export interface Question<Plan> {
   readonly model: Model;
-  /** Another model of the same target, which takes turns with this one. */
-  readonly rival?: Question<Plan> | undefined;
+  /** Makes another model of the same target. The two take turns, once this one has had its first. */
+  readonly rival?: (() => Question<Plan>) | undefined;
   /** A model that is too coarse gives way to a finer one, or to the reason why there is none. */
   conclude(outcome: Outcome, deadline: number): Proof<Plan> | Question<Plan> | string;
 }
@@ -46,6 +46,7 @@ export class ProofQueue<Target, Plan> {
     private readonly cleared: (target: Target) => number,
     private readonly choice: Choice,
     private readonly deadline: number,
+    private readonly highestLevel = HIGHEST_LEVEL,
   ) {}
 
   /** Takes a target on, unless it has been. `triesHere` makes the short attempt. */
@@ -55,11 +56,9 @@ export class ProofQueue<Target, Plan> {
     if (typeof question === 'string')
       return void this.answers.set(target, { verdict: 'unknown', reason: question, engine: '' });
     this.answers.set(target, { verdict: 'unknown', reason: 'no proof engine has finished', engine: '' });
-    const attempts = [question, question.rival ?? []]
-      .flat()
-      .map((each) => ({ target, question: each, id: this.ids++, level: 1 }));
-    this.attempts.push(...attempts);
-    if (triesHere) this.note(attempts[0], new Portfolio(question.model, this.choice).advance(0, this.deadline));
+    const attempt = { target, question, id: this.ids++, level: 1 };
+    this.attempts.push(attempt);
+    if (triesHere) this.note(attempt, new Portfolio(question.model, this.choice).advance(0, this.deadline));
   }
 
   /** Starts the longer attempts, unless they are under way. */
@@ -89,7 +88,7 @@ export class ProofQueue<Target, Plan> {
       while (this.attempts.length > 0 && performance.now() <= deadline) {
         const attempt = this.attempts.reduce((a, b) => (b.level < a.level ? b : a));
         const { target, question, id, level } = attempt;
-        if (level > HIGHEST_LEVEL) return;
+        if (level > this.highestLevel) return;
         attempt.level++;
         this.current = target;
         const outcome = await this.core.prove(question.model, deadline, {
@@ -99,6 +98,8 @@ export class ProofQueue<Target, Plan> {
           cleared: this.cleared(target),
         });
         if (this.attempts.includes(attempt)) this.note(attempt, outcome);
+        if (level === 1 && question.rival && this.attempts.includes(attempt))
+          this.attempts.push({ target, question: question.rival(), id: this.ids++, level });
       }
     } finally {
       this.running = false;

@@ -6,6 +6,8 @@
 import { Failure } from '../../bridges/host/diagnostic.ts';
 import { bmc } from '../formal/engines/bmc.ts';
 import { coneOf, oversized, toCircuit, type Circuit, type System } from '../formal/from-system.ts';
+import { vocabulariesOf } from '../formal/words/case-split.ts';
+import { copyPredicates } from '../formal/words/copies.ts';
 import { bitsIn } from '../formal/words/ports.ts';
 import { MemoryAbstraction } from '../formal/words/refinement.ts';
 import * as t from '../logic/operators.ts';
@@ -28,6 +30,10 @@ const CLOCKS = 'the periods and phases of the clocks';
 const STEADY_INPUTS = 'inputs change only at a rising edge of the first clock';
 
 export class Prover {
+  /** Guesses at invariants take time to make, and only the `invariants` pass reads them. */
+  givesHints = true;
+  /** Whether to look for an invariant that relates the stages of a pipeline. */
+  relatesStages = false;
   private readonly wire: (term: Term) => Term;
   private readonly system: System;
   private readonly booting: Term;
@@ -93,7 +99,13 @@ export class Prover {
     const goal = { system, assumptions: relevant.map(({ holds }) => holds), target };
     const { memories, terms } = coneOf(system, [target, ...goal.assumptions]);
     const ask = (circuit: Circuit, abstraction?: MemoryAbstraction, hasRival = false): Question<WordPlan> => ({
-      model: { ...(abstraction?.model() ?? circuit.model), hints: hintsOf(circuit, circuit.bitsOf(this.booting)[0]) },
+      model: {
+        ...(abstraction?.model() ?? {
+          ...circuit.model,
+          predicates: this.relatesStages ? vocabulariesOf(circuit, [copyPredicates(circuit.cone)]) : [],
+        }),
+        hints: this.givesHints ? hintsOf(circuit, circuit.bitsOf(this.booting)[0]) : [],
+      },
       conclude: (outcome, deadline) => {
         if (outcome.verdict === 'unknown') return outcome;
         if (outcome.verdict === 'unreachable') {
@@ -113,10 +125,15 @@ export class Prover {
     const obstacle = oversized(memories.filter((memory) => !deep.includes(memory)));
     if (obstacle) return obstacle;
     const isSmall = deep.reduce((sum, memory) => sum + bitsIn(memory), 0) <= SMALL_BITS;
-    const abstraction =
-      deep.length > 0 ? new MemoryAbstraction(goal, new Set(deep.map(({ name }) => name))) : undefined;
-    const rival = abstraction && ask(abstraction.circuit, abstraction, isSmall);
-    return isSmall ? { ...ask(toCircuit(system, goal.assumptions, [target])), rival } : rival!;
+    const abstract = (): Question<WordPlan> => {
+      const abstraction = new MemoryAbstraction(goal, new Set(deep.map(({ name }) => name)));
+      return ask(abstraction.circuit, abstraction, isSmall);
+    };
+    if (!isSmall) return abstract();
+    return {
+      ...ask(toCircuit(system, goal.assumptions, [target])),
+      rival: deep.length > 0 ? abstract : undefined,
+    };
   }
 
   /** A proof that used a rule stands only if the rules allow a run. */

@@ -5,6 +5,7 @@ import type { Budget, Model, Outcome, Pass, Predicate, Reduction } from './model
 import { coneOfInfluence } from './passes/cone-of-influence.ts';
 import { passes, type PassName } from './passes/index.ts';
 import { invariants } from './passes/invariants.ts';
+import { slice } from './passes/slice.ts';
 import { speculate } from './passes/speculate.ts';
 import { stuckLatches } from './passes/stuck-latches.ts';
 import { followedBy } from './rebuild.ts';
@@ -34,6 +35,7 @@ function schedule(level: number, speculation: Pass): Step[] {
   if (level === 0) return [{ engine: 'induction', share: 3 }];
   const merging = { name: 'speculate', pass: speculation };
   return [
+    { name: 'slice', pass: slice, share: level <= 2 ? 3 : 0 },
     { ...merging, share: level === 1 ? 6 : 3 },
     { engine: 'induction', share: 0.7 },
     { engine: 'reachability', share: 1.5 },

@@ -11,6 +11,9 @@ import type { Duration } from '../kernel/time.ts';
 import { chooseSeed } from '../random/seed.ts';
 import { ctlOfDesign, type CtlOptions, type CtlResult } from './ctl.ts';
 import { currentTest, type CurrentTest } from './current-test.ts';
+import type { Core } from './instructions/core.ts';
+import type { InstructionSet } from './instructions/instruction-set.ts';
+import { proveInstructions, type InstructionProof, type InstructionProofOptions } from './instructions/prove.ts';
 import { typesPath, warnIfStale } from './port-types.ts';
 import { readRecording, SHRUNK } from './recordings/recording.ts';
 import { prepare } from './rtl/prepare.ts';
@@ -65,6 +68,16 @@ export interface Design<Dut extends Scope = Scope> {
    * @example assert.equal((await fifo.ctl('AG EF level == 0')).verdict, 'holds');
    */
   ctl(formula: string, options?: CtlOptions): Promise<CtlResult>;
+  /**
+   * Proves that a processor runs each instruction as the table says, and the lemmas that join them into programs.
+   * It prints each verdict and every assumption, and resolves whatever the verdicts are.
+   * @example assert.equal((await cpu.proveInstructions(isa, core)).verdict, 'proved');
+   */
+  proveInstructions<Field extends string, Name extends string>(
+    isa: InstructionSet<Field, Name>,
+    core: Core,
+    options?: InstructionProofOptions,
+  ): Promise<InstructionProof>;
 }
 
 /** @internal What each design was described with. */
@@ -132,6 +145,7 @@ export function design<Dut extends Scope = Scope>(options: DesignOptions): Desig
   };
   const described: Design<Dut> = {
     ctl: (formula, more = {}) => ctlOfDesign(options, timing, formula, more),
+    proveInstructions: (isa, core, more = {}) => proveInstructions(options, timing, isa, core, more),
     async run(body, given = {}) {
       const test = currentTest();
       if (test) test.runs.open++;

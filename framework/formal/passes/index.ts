@@ -6,6 +6,7 @@ import { eliminateInputs } from './input-elimination.ts';
 import { invariants } from './invariants.ts';
 import { minimize } from './minimize.ts';
 import { rewrite } from './rewrite.ts';
+import { slice } from './slice.ts';
 import { speculate } from './speculate.ts';
 import { stuckLatches } from './stuck-latches.ts';
 import { sweep } from './sweep.ts';
@@ -22,6 +23,7 @@ export const passes = {
   invariants,
   inputs: eliminateInputs,
   minimize,
+  slice,
 } satisfies Record<string, Pass>;
 
 export type PassName = keyof typeof passes;

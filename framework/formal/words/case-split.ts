@@ -5,12 +5,25 @@
  */
 import * as t from '../../logic/operators.ts';
 import type { Term } from '../../logic/term.ts';
+import type { Circuit } from '../from-system.ts';
+import type { Predicate } from '../model.ts';
 
 const MOST_CASES = 40;
 const MOST_TERMS = 400;
 
+/** Lists of tests over the state, as predicates of the circuit's model. It adds gates. */
+export function vocabulariesOf({ cone, bitsOf }: Circuit, lists: readonly (readonly Term[])[]): Predicate[][] {
+  const advanced = t.substitution(new Map(cone.registers.map(({ current, next }) => [current, next])));
+  const known = new Map<Term, Predicate>();
+  const predicateOf = (test: Term): Predicate => {
+    if (!known.has(test)) known.set(test, { now: bitsOf(test)[0], next: bitsOf(splitCases(advanced(test)))[0] });
+    return known.get(test)!;
+  };
+  return lists.filter(({ length }) => length > 0).map((tests) => tests.map(predicateOf));
+}
+
 /** A term with the same value. It is the test itself if that has too many cases. */
-export function splitCases(test: Term): Term {
+function splitCases(test: Term): Term {
   const memo = new Map<Term, Term>();
   const split = (term: Term): Term | undefined => {
     if (memo.has(term)) return memo.get(term);

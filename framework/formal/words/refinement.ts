@@ -1,9 +1,8 @@
 /** Which slots a goal gets: one for each of a few read ports, one more for each spurious trace, and at last the whole memory. */
-import { substitution } from '../../logic/operators.ts';
 import type { Term } from '../../logic/term.ts';
 import { coneOf, oversized, toCircuit, type Circuit } from '../from-system.ts';
-import type { Model, Predicate, Trace } from '../model.ts';
-import { splitCases } from './case-split.ts';
+import type { Model, Trace } from '../model.ts';
+import { vocabulariesOf } from './case-split.ts';
 import { predicatesOf } from './predicates.ts';
 import { replay } from './replay.ts';
 import { abstracted, isRigid, readsOf, type Abstraction, type Goal, type Slot } from './slots.ts';
@@ -36,15 +35,7 @@ export class MemoryAbstraction {
   /** It has every run of the goal that hits the target. Its assumptions are the goal's, in order. */
   model(): Model {
     const { circuit } = this;
-    const advanced = substitution(new Map(circuit.cone.registers.map(({ current, next }) => [current, next])));
-    const known = new Map<Term, Predicate>();
-    const predicateOf = (test: Term): Predicate => {
-      if (!known.has(test))
-        known.set(test, { now: circuit.bitsOf(test)[0], next: circuit.bitsOf(splitCases(advanced(test)))[0] });
-      return known.get(test)!;
-    };
-    const predicates = predicatesOf(this.abstraction, circuit.cone).map((tier) => tier.map(predicateOf));
-    return { ...circuit.model, predicates };
+    return { ...circuit.model, predicates: vocabulariesOf(circuit, predicatesOf(this.abstraction, circuit.cone)) };
   }
 
   /** The part of a trace of the model that is a real hit; or a finer abstraction; or why there is none. */

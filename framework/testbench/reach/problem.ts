@@ -27,6 +27,10 @@ export interface Request extends Pick<Setup, 'clocks' | 'resets'> {
   readonly covers: readonly string[];
   readonly assumptions: readonly string[];
   readonly lighthouses: readonly string[];
+  /** Properties whose failures are targets. */
+  readonly assertions?: readonly string[];
+  /** Makes targets that stand in place of the design's own. `isIdle` is 1 in reset. */
+  readonly targets?: (names: Names, isIdle: Term) => { named: NamedTerm[]; registers: readonly MachineRegister[] };
   /** Where a text was given. By default it is named after its option. */
   readonly at?: Location | undefined;
 }
@@ -113,6 +117,11 @@ export function poseProblem(netlist: Netlist, request: Request, sites: readonly 
     return t.all([fires, t.not(disabled), t.not(booting)]);
   };
   const covers = [...new Set(request.covers)].map((text) => ({ name: text, hit: cover('cover', text) }));
+  for (const text of new Set(request.assertions))
+    covers.push({ name: `assert ${text}`, hit: t.and(compile('assert', text, checkMachine).fires, t.not(booting)) });
+  const made = request.targets?.(namesOf(netlist, request.top, new Set()), inReset);
+  covers.push(...(made?.named ?? []));
+  registers.push(...(made?.registers ?? []));
   const assumptions: Assumption[] = request.assumptions.map((text) => ({
     name: text,
     holds: t.not(compile('assume', text, checkMachine).fires),
@@ -175,7 +184,7 @@ export function poseProblem(netlist: Netlist, request: Request, sites: readonly 
     resets: new Map([...applied].map(([reset, level]) => [reset, t.eq(booting, level)])),
     waypoints: request.lighthouses.map((text) => cover('lighthouse', text)),
     covers,
-    statements,
+    statements: made ? [] : statements,
     rules: { registers, assumptions, inReset, resetCycles, atPowerUp: t.all(levels) },
   };
 }

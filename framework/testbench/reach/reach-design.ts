@@ -6,6 +6,7 @@ import type { Plan } from '../../director/navigator.ts';
 import { Prover } from '../../director/proof.ts';
 import { drawLighthouses } from '../../director/search/drawing.ts';
 import type { Logbook } from '../../director/search/logbook.ts';
+import { withoutArithmetic } from '../../formal/words/arithmetic.ts';
 import { synchronous } from '../../netlist/synchronous.ts';
 import type { TargetResult } from '../close-coverage.ts';
 import { design, type DesignOptions } from '../design.ts';
@@ -19,7 +20,7 @@ import { judge, type Court } from './judge.ts';
 import { cyclesOf, poseProblem, timingOf, type Request } from './problem.ts';
 import { readDesign } from './read-design.ts';
 
-export interface ReachOptions extends Pick<Orders, 'effort' | 'engines' | 'passes' | 'signal'> {
+export interface ReachOptions extends Pick<Orders, 'effort' | 'engines' | 'passes' | 'levels' | 'signal'> {
   readonly files: DesignOptions;
   readonly request: Request;
   /** On the clock of `performance.now()`. */
@@ -31,11 +32,14 @@ export interface ReachOptions extends Pick<Orders, 'effort' | 'engines' | 'passe
   readonly out: string;
   /** Whether to put a drawing of each lighthouse graph there too. */
   readonly draw: boolean;
+  /** Whether proofs leave the results of costly arithmetic free. They are quicker then, and some fail. */
+  readonly freesArithmetic?: boolean;
 }
 
 export async function reachDesign(options: ReachOptions): Promise<TargetResult[]> {
-  const { request, deadline, seed, simulator, out, effort, engines, passes, signal } = options;
-  const read = await readDesign(options.files, request.covers.length > 0, undefined, simulator);
+  const { request, deadline, seed, simulator, out, effort, engines, passes, levels, signal } = options;
+  const hasTargets = request.covers.length > 0 || !!request.assertions?.length || !!request.targets;
+  const read = await readDesign(options.files, hasTargets, request.at, simulator);
   const { files, sources, netlist } = read;
   const problem = poseProblem(netlist, request, sitesOf(read, netlist.declarations));
   const { rules } = problem;
@@ -48,7 +52,9 @@ export async function reachDesign(options: ReachOptions): Promise<TargetResult[]
     },
   }));
   if (targets.length === 0)
-    throw new Diagnostic('there is no target: give --cover, or put cover or assert statements in the design');
+    throw new Diagnostic(
+      'there is no target: give --cover or --assert, or put cover or assert statements in the design',
+    );
   const model = synchronous(netlist, timingOf(problem));
   const simulated = await simulatedView(sources, simulator, undefined);
   const unprovable =
@@ -58,11 +64,10 @@ export async function reachDesign(options: ReachOptions): Promise<TargetResult[]
           problem.statements.length + rules.assumptions.length > request.assumptions.length
         ? 'simulation and synthesis read different statements'
         : undefined;
-  const prover = new Prover(
-    typeof simulated === 'string' || unprovable ? model : synchronous(simulated, timingOf(problem)),
-    rules,
-    false,
-  );
+  const proved = typeof simulated === 'string' || unprovable ? model : synchronous(simulated, timingOf(problem));
+  const prover = new Prover(options.freesArithmetic ? withoutArithmetic(proved) : proved, rules, false);
+  prover.givesHints = passes?.includes('invariants') ?? !engines;
+  prover.relatesStages = !engines && request.targets !== undefined;
   await loadSat();
   if (rules.assumptions.length > 0 && prover.allowsARun(1, deadline) === false) throw prover.noRun(1);
 
@@ -122,7 +127,7 @@ export async function reachDesign(options: ReachOptions): Promise<TargetResult[]
   };
   const logbooks = new Map<Standing, Logbook>();
   const seconds = (deadline - performance.now()) / 1000;
-  const findings = await direct(targets, helm, { seconds, effort, engines, passes, signal, logbooks });
+  const findings = await direct(targets, helm, { seconds, effort, engines, passes, levels, signal, logbooks });
   return targets.map((target): TargetResult => {
     const [{ name }, logbook] = [target, logbooks.get(target)];
     if (options.draw && logbook?.edges.size) saveFile(out, name, '.dot', drawLighthouses(name, logbook), taken);

@@ -65,8 +65,8 @@ export interface Orders {
   /** By default, all that search and those of the portfolio's schedule. */
   readonly engines?: readonly (SearchEngine | ProofEngine)[] | undefined;
   readonly passes?: readonly PassName[] | undefined;
-  /** How many turns, each longer than the last, a target gets with the proof engines. By default they go on to the end. */
-  readonly levels?: number | undefined;
+  /** Gives the proof engines one turn for each target, which so many cycles bound, and not a slice of time. */
+  readonly depth?: number | undefined;
   /** Ends the work early, keeping what was found. */
   readonly signal?: { readonly aborted: boolean };
   /** Called when a target has been hit. */
@@ -123,10 +123,10 @@ class Director<Target extends Standing, Plan> {
       (target) => (helm.isExact && this.logbooks.get(target)?.cleared) || 0,
       {
         passes: orders.passes,
+        depth: orders.depth,
         engines: orders.engines && proofEngines.filter((name) => orders.engines!.includes(name)),
       },
       this.deadline,
-      orders.levels,
     );
   }
 

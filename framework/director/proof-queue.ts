@@ -46,7 +46,6 @@ export class ProofQueue<Target, Plan> {
     private readonly cleared: (target: Target) => number,
     private readonly choice: Choice,
     private readonly deadline: number,
-    private readonly highestLevel = HIGHEST_LEVEL,
   ) {}
 
   /** Takes a target on, unless it has been. `triesHere` makes the short attempt. */
@@ -58,7 +57,8 @@ export class ProofQueue<Target, Plan> {
     this.answers.set(target, { verdict: 'unknown', reason: 'no proof engine has finished', engine: '' });
     const attempt = { target, question, id: this.ids++, level: 1 };
     this.attempts.push(attempt);
-    if (triesHere) this.note(attempt, new Portfolio(question.model, this.choice).advance(0, this.deadline));
+    if (triesHere && !this.choice.depth)
+      this.note(attempt, new Portfolio(question.model, this.choice).advance(0, this.deadline));
   }
 
   /** Starts the longer attempts, unless they are under way. */
@@ -88,7 +88,7 @@ export class ProofQueue<Target, Plan> {
       while (this.attempts.length > 0 && performance.now() <= deadline) {
         const attempt = this.attempts.reduce((a, b) => (b.level < a.level ? b : a));
         const { target, question, id, level } = attempt;
-        if (level > this.highestLevel) return;
+        if (level > (choice.depth ? 1 : HIGHEST_LEVEL)) return;
         attempt.level++;
         this.current = target;
         const outcome = await this.core.prove(question.model, deadline, {
@@ -98,7 +98,7 @@ export class ProofQueue<Target, Plan> {
           cleared: this.cleared(target),
         });
         if (this.attempts.includes(attempt)) this.note(attempt, outcome);
-        if (level === 1 && question.rival && this.attempts.includes(attempt))
+        if (level === 1 && !choice.depth && question.rival && this.attempts.includes(attempt))
           this.attempts.push({ target, question: question.rival(), id: this.ids++, level });
       }
     } finally {

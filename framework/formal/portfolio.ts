@@ -18,6 +18,8 @@ export interface Choice {
   readonly engines?: readonly ProofEngine[] | undefined;
   /** They run once, before the engines, in place of the schedule's. */
   readonly passes?: readonly PassName[] | undefined;
+  /** The most cycles to look at. With it, each step may take all of the time. */
+  readonly depth?: number | undefined;
 }
 
 type Step = { readonly share: number } & (
@@ -77,9 +79,11 @@ export class Portfolio {
     this.cleared = Math.max(this.cleared, cleared);
     let last: Attributed = { verdict: 'unknown', reason: 'no proof engine has run', cleared, engine: 'induction' };
     const budgetOf = (share: number): Budget => ({
-      depth: 12 * 2 ** level,
+      depth: this.choice.depth ?? 12 * 2 ** level,
       conflicts: 2000 * 4 ** level,
-      deadline: Math.min(deadline, performance.now() + (share * SLICE_MILLISECONDS * 3 ** level) / 3),
+      deadline: this.choice.depth
+        ? deadline
+        : Math.min(deadline, performance.now() + (share * SLICE_MILLISECONDS * 3 ** level) / 3),
       cleared: this.cleared,
     });
     for (const predicates of level > 0 ? this.vocabularies : []) {

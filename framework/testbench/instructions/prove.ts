@@ -45,16 +45,16 @@ export interface InstructionProof {
 const RETIRES = ' retires';
 const isLemma = (name: string): boolean => Object.hasOwn(lemmas, name);
 /** Chance shows most bugs and makes most opcodes retire, and most checks yield to slicing and induction. The whole director gets the rest. */
-const ROUNDS: (Pick<ReachOptions, 'engines' | 'passes' | 'effort' | 'levels' | 'freesArithmetic'> & {
+const ROUNDS: (Pick<ReachOptions, 'engines' | 'passes' | 'effort' | 'freesArithmetic'> & {
   share: number;
   takes(name: string): boolean;
 })[] = [
   { engines: ['random'], effort: 1, share: 0.1, takes: () => true },
-  { engines: ['induction'], freesArithmetic: true, levels: 1, share: 0.4, takes: isLemma },
+  { engines: ['induction'], freesArithmetic: true, share: 0.4, takes: isLemma },
   {
     engines: ['induction'],
     passes: ['slice'],
-    levels: 1,
+
     share: 0.6,
     takes: (name) => !name.endsWith(RETIRES) && !isLemma(name),
   },
@@ -100,7 +100,9 @@ export async function proveInstructions<Field extends string, Name extends strin
     const request = { ...timing, at, top: files.top, covers: [], assumptions: assume, lighthouses: [], targets };
     const end = performance.now() + share * (deadline - performance.now());
     const settings = { deadline: end, seed: 1, simulator: 'embedded', out, draw: false } as const;
-    for (const result of await reachDesign({ ...choice, ...settings, files, request }))
+    // Induction closes once it spans the pipeline with a stall in each stage, or else not at all.
+    const depth = choice.engines && 2 * core.depth + 4;
+    for (const result of await reachDesign({ ...choice, ...settings, depth, files, request }))
       results.set(result.name, result);
   }
 

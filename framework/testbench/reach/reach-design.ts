@@ -20,7 +20,7 @@ import { judge, type Court } from './judge.ts';
 import { cyclesOf, poseProblem, timingOf, type Request } from './problem.ts';
 import { readDesign } from './read-design.ts';
 
-export interface ReachOptions extends Pick<Orders, 'effort' | 'engines' | 'passes' | 'levels' | 'signal'> {
+export interface ReachOptions extends Pick<Orders, 'effort' | 'engines' | 'passes' | 'depth' | 'signal'> {
   readonly files: DesignOptions;
   readonly request: Request;
   /** On the clock of `performance.now()`. */
@@ -37,7 +37,7 @@ export interface ReachOptions extends Pick<Orders, 'effort' | 'engines' | 'passe
 }
 
 export async function reachDesign(options: ReachOptions): Promise<TargetResult[]> {
-  const { request, deadline, seed, simulator, out, effort, engines, passes, levels, signal } = options;
+  const { request, deadline, seed, simulator, out, effort, engines, passes, depth, signal } = options;
   const hasTargets = request.covers.length > 0 || !!request.assertions?.length || !!request.targets;
   const read = await readDesign(options.files, hasTargets, request.at, simulator);
   const { files, sources, netlist } = read;
@@ -127,7 +127,7 @@ export async function reachDesign(options: ReachOptions): Promise<TargetResult[]
   };
   const logbooks = new Map<Standing, Logbook>();
   const seconds = (deadline - performance.now()) / 1000;
-  const findings = await direct(targets, helm, { seconds, effort, engines, passes, levels, signal, logbooks });
+  const findings = await direct(targets, helm, { seconds, effort, engines, passes, depth, signal, logbooks });
   return targets.map((target): TargetResult => {
     const [{ name }, logbook] = [target, logbooks.get(target)];
     if (options.draw && logbook?.edges.size) saveFile(out, name, '.dot', drawLighthouses(name, logbook), taken);

@@ -9,6 +9,14 @@ export interface Location {
   readonly column?: number;
 }
 
+/** It has no function name, since under source maps Node may print a neighbour's. */
+interface Frame {
+  readonly file: string;
+  readonly line: number;
+  /** Whether it is not running, but waits for the frame before it. */
+  readonly awaits: boolean;
+}
+
 const ownFolders = ['framework', 'bridges'].map((folder) => join(codeRoot, folder) + sep);
 
 /** The user's line that led to the present call. The stack is parsed only if someone asks. */
@@ -19,9 +27,9 @@ export class CallSite {
     Error.captureStackTrace(this.trace);
   }
 
-  /** The frames, the innermost first, as V8 prints them. */
-  get frames(): string[] {
-    return (this.trace.stack ?? '').split('\n').slice(1);
+  /** The innermost first. The first is this class's own. */
+  get frames(): Frame[] {
+    return framesOf(this.trace.stack ?? '');
   }
 
   get location(): Location | undefined {
@@ -29,16 +37,23 @@ export class CallSite {
   }
 }
 
+function framesOf(stack: string): Frame[] {
+  return stack
+    .split('\n')
+    .slice(1)
+    .flatMap((frame) => {
+      const [, awaits, path, line] = /^\s*at (async )?(?:[^(/]*\()?(.+?)(?:\?[^:/]*)?:(\d+):\d+\)?$/.exec(frame) ?? [];
+      if (path === undefined) return [];
+      return { file: path.startsWith('file:') ? fileURLToPath(path) : path, line: Number(line), awaits: !!awaits };
+    });
+}
+
 /** The innermost frame of a stack that is in the user's own code. */
 export function userLineOf(stack: string): Location | undefined {
-  for (const frame of stack.split('\n').slice(1)) {
-    const match = /^\s*at (?:async )?(?:[^(/]*\()?(.+?)(?:\?[^:/]*)?:(\d+):\d+\)?$/.exec(frame);
-    if (!match) continue;
-    const file = match[1].startsWith('file:') ? fileURLToPath(match[1]) : match[1];
-    const isOwn = file.includes(`${sep}node_modules${sep}`) || ownFolders.some((folder) => file.startsWith(folder));
-    if (isAbsolute(file) && !isOwn) return { file, line: Number(match[2]) };
-  }
-  return undefined;
+  const isOwn = (file: string): boolean =>
+    file.includes(`${sep}node_modules${sep}`) || ownFolders.some((folder) => file.startsWith(folder));
+  const frame = framesOf(stack).find(({ file }) => isAbsolute(file) && !isOwn(file));
+  return frame && { file: frame.file, line: frame.line };
 }
 
 /** A path as the user would type it: relative when it lies under the working directory. */

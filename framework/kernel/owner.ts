@@ -24,6 +24,7 @@ export const running: { owner: Owner | undefined } = { owner: undefined };
 const OWNER = Symbol('owner');
 type Owned = Promise<unknown> & { [OWNER]?: Owner };
 let followers = 0;
+let stops = 0;
 let stopHooks: (() => void) | undefined;
 
 /** Keeps `running` up to date until the result is called. */
@@ -42,17 +43,19 @@ export function followOwners(): () => void {
   }) as () => void;
   return () => {
     if (--followers > 0) return;
+    stops++;
     stopHooks!();
     stopHooks = running.owner = undefined;
   };
 }
 
-export function runAs<Result>(owner: Owner, action: () => Result): Result {
-  const outer = running.owner;
+export function runAs<Result>(owner: Owner | undefined, action: () => Result): Result {
+  const [outer, stopsBefore] = [running.owner, stops];
   running.owner = owner;
   try {
     return action();
   } finally {
-    running.owner = outer;
+    // If the action ended the simulation, no hook is left to clear the outer owner, and the next test would inherit it.
+    running.owner = stops === stopsBefore ? outer : undefined;
   }
 }

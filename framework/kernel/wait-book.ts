@@ -44,6 +44,20 @@ class CheckedPromise<Value> extends Promise<Value> {
   }
 }
 
+function deepSite(): CallSite {
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 40;
+  const site = new CallSite();
+  Error.stackTraceLimit = stackTraceLimit;
+  return site;
+}
+
+/** The file that has called into this one. */
+function callerFile(): string {
+  const [, own, ...outer] = deepSite().frames;
+  return outer.find(({ file }) => file !== own?.file)?.file ?? '';
+}
+
 export class WaitBook {
   /** The waits that need never end. */
   readonly open = new Set<OpenWait>();
@@ -81,10 +95,7 @@ export class WaitBook {
 
   /** The promise, to be reported if nobody ever awaits it. */
   checked<Value>(what: string, promise: Promise<Value>): Promise<Value> {
-    const { stackTraceLimit } = Error;
-    Error.stackTraceLimit = 40;
-    const check = { what, site: new CallSite(), owner: running.owner };
-    Error.stackTraceLimit = stackTraceLimit;
+    const check = { what, site: deepSite(), owner: running.owner };
     if (this.latestOpen?.what === what) this.latestOpen.site ??= check.site;
     this.unawaited.add(check);
     if (!check.owner) {
@@ -94,8 +105,8 @@ export class WaitBook {
     return new CheckedPromise(promise, () => this.unawaited.delete(check));
   }
 
-  /** To be called by the function of this name, as soon as the body that it awaits has ended. */
-  missingAwaits(caller: string): string[] {
+  /** To be called by the function that awaits the body, as soon as that has ended. */
+  missingAwaits(): string[] {
     // A task that is still running may yet await one promise that it keeps, but not one after another.
     const counts = new Map<Owner | undefined, number>();
     for (const { owner } of this.unawaited) counts.set(owner, (counts.get(owner) ?? 0) + 1);
@@ -103,8 +114,9 @@ export class WaitBook {
       ({ owner }) => !owner || (!owner.cancelled && !this.tasks.has(owner)) || counts.get(owner)! > 16,
     );
     // The body itself was running when these began, and it returned without waiting again.
-    const abandoned = [...this.fresh].filter(({ site }) =>
-      site.frames.find((frame) => frame.includes('at async ') || frame.includes(caller))?.includes(caller),
+    const caller = this.fresh.size > 0 ? callerFile() : undefined;
+    const abandoned = [...this.fresh].filter(
+      ({ site }) => site.frames.find(({ file, awaits }) => awaits || file === caller)?.file === caller,
     );
     const lines = [...dropped, ...abandoned].map(
       ({ what, site }) => `nothing waited for ${what}    ${formatLocation(site.location)}`,

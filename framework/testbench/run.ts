@@ -2,6 +2,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { Failure } from '../../bridges/host/diagnostic.ts';
 import type { Simulation } from '../../bridges/simulation.ts';
+import { runAs } from '../kernel/owner.ts';
 import { Stuck } from '../kernel/wait-book.ts';
 import { WaveWriter } from '../kernel/waves.ts';
 import { onInterrupt } from './interrupts.ts';
@@ -65,7 +66,8 @@ export async function runSession<Result>(
     }
     result = await new Promise<Result>((resolve, reject) => {
       kernel.onFailure = reject;
-      runBody(started, body, hooks).then(resolve, reject);
+      // A task of another simulation may have started this one.
+      runAs(undefined, () => runBody(started, body, hooks)).then(resolve, reject);
     });
     for (const finish of started.finishers) finish();
     kernel.applyLastEdge();
@@ -91,7 +93,7 @@ async function runBody<Result>(session: Session, body: Body<Result>, hooks: Hook
   const tb = new Testbench(session);
   await session.start(() => tb.watchRtl());
   const result = await body(tb);
-  const missing = kernel.book.missingAwaits(runBody.name);
+  const missing = kernel.book.missingAwaits();
   if (missing.length > 0) throw new Failure(['an await is missing', ...missing].join('\n  '));
   const epilogue = hooks.epilogue?.(session);
   if (epilogue) {

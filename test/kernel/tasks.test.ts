@@ -156,6 +156,15 @@ describe('a test that goes wrong', () => {
     here('nothing waited for clk\\.rise\\(\\)'),
   );
 
+  it('is told of such a helper in a run that has no reset, or that a task of another run starts', async () => {
+    const forgetful = async (tb) => void (async () => void (await tb.clock.rise()))();
+    const expected = here('nothing waited for clk\\.rise\\(\\)');
+    const bare = inline('module bare (input clk); endmodule');
+    await new Promise((resolve) => setTimeout(resolve));
+    await failure(bare.run(forgetful, { simulator: 'embedded' }), expected);
+    await run((tb) => tb.fork(() => tb.hold(failure(run(forgetful), expected))));
+  });
+
   fails(
     'is told of a condition that lacks .value',
     (tb) => tb.until(() => tb.dut.stuck),

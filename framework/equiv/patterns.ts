@@ -125,6 +125,13 @@ export class Signatures {
     return signature;
   }
 
+  /** Whether all of the literals are 1 in some run. */
+  seenTogether(literals: readonly Literal[]): boolean {
+    for (let k = 0; k < this.length; k++)
+      if (literals.reduce((runs, literal) => runs & this.at(literal, k), -1) !== 0) return true;
+    return false;
+  }
+
   /** The literals that have this signature, the earliest first. */
   find(signature: Int32Array): Literal[] {
     if (!this.index) {

@@ -1,21 +1,20 @@
 /** Proves compare points by computer algebra, which suits the adder trees that SAT cannot follow. */
-import { Cnf } from '../../formal/cnf.ts';
 import type { Bits } from '../../logic/blast.ts';
 import type { Stream } from '../../random/stream.ts';
 import { marksUnder, openBits, type Miter, type Pair } from '../miter.ts';
 import { Signatures, type Assignment, type Block } from '../patterns.ts';
 import { findAdders, type Cut } from './adders.ts';
-import { rewriteBackwards, type Rewriting } from './backward.ts';
+import { rewriteBackwards } from './backward.ts';
 import { CarryChains } from './carry-chains.ts';
 import { Definitions } from './definitions.ts';
 import { Lemmas, quadraticWords } from './exact-words.ts';
-import { addTerm, GaveUp, type Monomial, type Polynomial } from './polynomial.ts';
+import { addTerm, GaveUp, type Polynomial } from './polynomial.ts';
+import { Vanishing } from './vanishing.ts';
 
 /** A point with fewer sums and carries than this is left to SAT. */
 const FEWEST_CELLS = 8;
 /** A gate of both sides that so many others read is an operand, and what lies under it does not matter. */
 const OPERAND_READERS = 4;
-const VANISHING = { calls: 100, conflicts: 300 };
 
 export class Algebra {
   private miter: Miter;
@@ -77,19 +76,16 @@ export class Algebra {
       const kept = new Set(words.flat().map((bit) => bit >>> 1));
       const roots = [...point.flat(), ...words.flat()];
       const definitions = new Definitions(aig, this.cells, roots, (node) => kept.has(node), deadline);
-      const cnf = new Cnf(aig, true);
+      const vanishing = new Vanishing(definitions, new Signatures(this.miter, this.blocks), round, deadline);
       try {
-        const lemmas = new Lemmas(definitions, {
-          ...limits,
-          vanishes: this.vanishing(definitions, cnf, round, deadline),
-        });
+        const lemmas = new Lemmas(definitions, limits, vanishing);
         let failures = 0;
         for (const word of words) if (failures < 4 * 2 ** round && !tried(() => (lemmas.learn(word), true))) failures++;
         const [a, b] = point.map((bits) => lemmas.rewrite(bits));
         for (const [monomial, coefficient] of b) addTerm(a, monomial, -coefficient, width);
         return [definitions, a];
       } finally {
-        cnf.dispose();
+        vanishing.dispose();
       }
     };
 
@@ -121,25 +117,6 @@ export class Algebra {
     this.miter = rippled.miter;
     this.cells = findAdders(this.miter.aig, marksUnder(this.miter.aig, moved.flat(2))).cells;
     return moved;
-  }
-
-  /** Tells the products of gates that simulation never sees at 1, and that SAT shows cannot be. */
-  private vanishing({ monomials, aig }: Definitions, cnf: Cnf, round: number, deadline: number): Rewriting['vanishes'] {
-    const signatures = new Signatures(this.miter, this.blocks);
-    const known = new Map<Monomial, boolean>();
-    let misses = 0;
-    return (monomial) => {
-      if (monomials.top[monomials.rest[monomial]] < aig.size || misses > VANISHING.calls) return false;
-      if (!known.has(monomial)) {
-        const literals = monomials.variablesOf(monomial).map((variable) => 2 * (variable % aig.size));
-        const isSeen = (k: number): boolean => literals.reduce((runs, each) => runs & signatures.at(each, k), -1) !== 0;
-        if (this.blocks.some((_, k) => isSeen(k))) return false;
-        const answer = cnf.solve(literals, { conflicts: VANISHING.conflicts * 4 ** round, deadline });
-        known.set(monomial, answer === 'unsatisfiable');
-        misses += answer === 'unsatisfiable' ? 0.1 : answer === 'satisfiable' ? 2 : 10;
-      }
-      return known.get(monomial)!;
-    };
   }
 }
 

@@ -5,11 +5,12 @@
  * SAT proves each replacement.
  */
 import { Cnf } from '../../formal/cnf.ts';
-import { Aig } from '../../logic/aig.ts';
+import type { Aig } from '../../logic/aig.ts';
 import { Words, type Bits, type Literal } from '../../logic/blast.ts';
 import { rebuilt, unextended, type Miter, type Pair } from '../miter.ts';
 import type { Signatures } from '../patterns.ts';
 import type { Adders } from './adders.ts';
+import { windowOf } from './window.ts';
 
 /** The sum of the columns and the carry into the first. */
 interface Chain {
@@ -193,7 +194,8 @@ export class CarryChains {
   private confirm(sums: Bits, { carry, columns }: Chain, bare: number): Replacement[] {
     const proved: Replacement[] = [];
     const operands = [carry, ...columns.flat()];
-    const { aig, copy } = windowOf(this.miter.aig, operands.slice(bare && 1 + 2 * bare));
+    const cut = new Set(operands.slice(bare && 1 + 2 * bare).map((literal) => literal >>> 1));
+    const { aig, copy } = windowOf(this.miter.aig, (node) => cut.has(node));
     const whole: Chain = { carry, columns: [...columns, [0, 0]] };
     const rippled = sumOf(whole, aig, copy);
     const cnf = new Cnf(aig, true);
@@ -217,24 +219,4 @@ export class CarryChains {
 function sumOf({ carry, columns }: Chain, aig: Aig, copy: (literal: Literal) => Literal): Bits {
   const [x, y] = [0, 1].map((i) => columns.map((column) => copy(column[i])));
   return new Words(aig).add(x, y, copy(carry));
-}
-
-/** A graph into which gates are copied on demand, down to the cut. */
-function windowOf(source: Aig, cut: Bits): { aig: Aig; copy: (literal: Literal) => Literal } {
-  const aig = new Aig();
-  const copies = new Map([[0, 0]]);
-  for (const literal of cut) if (!copies.has(literal >>> 1)) copies.set(literal >>> 1, aig.leaf());
-  const read = (literal: Literal): Literal => copies.get(literal >>> 1)! ^ (literal & 1);
-  const copy = (literal: Literal): Literal => {
-    for (const stack = [literal >>> 1]; stack.length > 0;) {
-      const node = stack.at(-1)!;
-      if (copies.has(node)) stack.pop();
-      else if (!source.isGate(node)) copies.set(node, aig.leaf());
-      else if (!copies.has(source.left(node) >>> 1)) stack.push(source.left(node) >>> 1);
-      else if (!copies.has(source.right(node) >>> 1)) stack.push(source.right(node) >>> 1);
-      else copies.set(node, aig.and(read(source.left(node)), read(source.right(node))));
-    }
-    return read(literal);
-  };
-  return { aig, copy };
 }

@@ -9,9 +9,10 @@ import { marksUnder, NARROWEST_WORD, unextended, type Miter } from '../miter.ts'
 import { drawBlock, Signatures } from '../patterns.ts';
 import { rewriteBackwards, type Rewriting } from './backward.ts';
 import type { Definitions } from './definitions.ts';
-import { addTerm, GaveUp, type Polynomial } from './polynomial.ts';
+import { addTerm, GaveUp, type Monomial, type Polynomial } from './polynomial.ts';
+import type { Range, Vanishing } from './vanishing.ts';
 
-interface Lemma {
+interface Lemma extends Range {
   readonly nodes: readonly number[];
   /** The word less its polynomial, which is 0. The lowest node has the coefficient 1. */
   readonly zero: Polynomial;
@@ -51,7 +52,11 @@ export function quadraticWords(miter: Miter, words: readonly Bits[], stream: Str
 }
 
 /** A polynomial that is the same modulo 2 to the power of the width, and never leaves the range of such a word. */
-function withinRange(wrapped: Polynomial, width: number, signed: boolean): Polynomial | undefined {
+function withinRange(
+  wrapped: Polynomial,
+  width: number,
+  signed: boolean,
+): ({ polynomial: Polynomial } & Omit<Range, 'bits'>) | undefined {
   const size = 1n << BigInt(width);
   const polynomial: Polynomial = new Map();
   let [least, most] = [0n, 0n];
@@ -65,7 +70,9 @@ function withinRange(wrapped: Polynomial, width: number, signed: boolean): Polyn
   const floor = signed ? -size / 2n : 0n;
   const constant = BigInt.asUintN(width, (wrapped.get(0) ?? 0n) + least - floor) - least + floor;
   addTerm(polynomial, 0, constant);
-  return constant + most < floor + size ? polynomial : undefined;
+  return constant + most < floor + size
+    ? { polynomial, signed, least: constant + least, most: constant + most }
+    : undefined;
 }
 
 export class Lemmas {
@@ -77,23 +84,24 @@ export class Lemmas {
   constructor(
     private readonly definitions: Definitions,
     private readonly how: Omit<Rewriting, 'width'>,
+    private readonly vanishing: Vanishing,
   ) {}
 
   /** Throws `GaveUp` if the word has no short polynomial. */
   learn(bits: Bits): void {
     const { monomials, aig } = this.definitions;
     const wrapped = this.rewrite(bits);
-    const unsigned = withinRange(wrapped, bits.length, false);
-    const polynomial = unsigned ?? withinRange(wrapped, bits.length, true);
-    if (!polynomial) return;
-    const word = this.definitions.ofWord(bits, !unsigned);
+    const exact = withinRange(wrapped, bits.length, false) ?? withinRange(wrapped, bits.length, true);
+    if (!exact) return;
+    const { polynomial, ...range } = exact;
+    const word = this.definitions.ofWord(bits, range.signed);
     const zero = monomials.addProduct(new Map(), -1n, polynomial);
     for (const [monomial, coefficient] of word)
       addTerm(zero, monomial && monomials.prefixed(monomials.top[monomial] - aig.size), coefficient);
     const nodes = [...new Set(bits.filter((bit) => bit > 1).map((bit) => bit >>> 1))];
     const lowest = nodes.length > 0 ? zero.get(monomials.prefixed(nodes[0])) : undefined;
     if (lowest !== 1n && lowest !== -1n) return;
-    const lemma = { nodes, zero: monomials.addProduct(new Map(), lowest, zero) };
+    const lemma = { ...range, bits, nodes, zero: monomials.addProduct(new Map(), lowest, zero) };
     this.lemmas.push(lemma);
     for (const node of nodes) this.owners.set(node, [lemma, ...(this.owners.get(node) ?? [])]);
   }
@@ -107,7 +115,12 @@ export class Lemmas {
     const refused = new Set(this.lemmas.filter(({ nodes }) => !nodes.every((node) => under[node])));
     const usable = (node: number): Lemma[] => (this.owners.get(node) ?? []).filter((lemma) => !refused.has(lemma));
     const released = new Set<number>();
-    const how = { ...this.how, width, isStop: (node: number) => !released.has(node) && usable(node).length > 0 };
+    const how = {
+      ...this.how,
+      width,
+      vanishes: (monomial: Monomial) => this.vanishing.has(monomial, usable),
+      isStop: (node: number) => !released.has(node) && usable(node).length > 0,
+    };
     let polynomial = rewriteBackwards(definitions, start, how);
     for (let restarts = 0, node; (node = this.latestGate(polynomial)) > 0;) {
       if (performance.now() > how.deadline) throw new GaveUp();

@@ -31,7 +31,8 @@ export function comparePoints(miter: Miter, signatures: Signatures): Pair<Bits>[
     words.flatMap(({ bits, side, isProduct }): Pair<Bits>[] => {
       if (isProduct !== products) return [];
       const end = bits.findIndex((bit) => twinOf(bit, 1 - side) === undefined);
-      const own = end < 0 ? bits : bits.slice(0, end);
+      const twinned = end < 0 ? bits : bits.slice(0, end);
+      const own = twinned.slice(0, twinned.findLastIndex((bit) => bit > 1 || twinOf(bit, 1 - side) !== bit) + 1);
       const other = own.map((bit) => twinOf(bit, 1 - side)!);
       return own.length < NARROWEST_WORD ? [] : [side === 0 ? [own, other] : [other, own]];
     });
@@ -41,11 +42,13 @@ export function comparePoints(miter: Miter, signatures: Signatures): Pair<Bits>[
   const joined = (some: readonly Pair<Bits>[]): Pair<Bits> => [some.flatMap(([a]) => a), some.flatMap(([, b]) => b)];
   const wholes = single.length >= NARROWEST_WORD ? [single, single.toReversed()] : [];
   if (pairs.length === 2) wholes.push([...pairs], pairs.toReversed());
-  const found = [...matched(true), ...wholes.map(joined), ...pairs, ...matched(false).reverse()].filter(
-    (point) =>
-      point[0].length >= NARROWEST_WORD && openBits(point).some(([a, b]) => matters[a >>> 1] || matters[b >>> 1]),
-  );
-  return withoutPrefixes(found, new Set(wholes.length === 0 ? [] : pairs));
+  const isWorthwhile = (point: Pair<Bits>): boolean =>
+    point[0].length >= NARROWEST_WORD && openBits(point).some(([a, b]) => matters[a >>> 1] || matters[b >>> 1]);
+  const found = [...matched(true), ...wholes.map(joined), ...pairs, ...matched(false).reverse()].filter(isWorthwhile);
+  // A longer word may hold only because a carry never comes, which algebra cannot see. So what was asked always stays.
+  const isLast = pairs.filter((pair) => openBits(pair).length > 0).length === 1;
+  const points = withoutPrefixes(found, new Set(wholes.length > 0 || isLast ? pairs : []));
+  return [...new Set([...points, ...pairs.filter(isWorthwhile)])];
 }
 
 /** The low bits of a point are no point of their own: merging them would cut the adders that they come from. */

@@ -15,7 +15,7 @@ export interface Cut {
 export interface Adders {
   /** The cuts on which a node is the XOR of two or three others, or its negation. */
   readonly xors: ReadonlyMap<number, readonly Cut[]>;
-  /** Each carry, and each sum that has one, on the three inputs of its adder. */
+  /** Each carry, and each sum that has one, on the three inputs of its adder. A gate that is constant has no leaves. */
   readonly cells: ReadonlyMap<number, Cut>;
 }
 
@@ -70,6 +70,8 @@ export function findAdders(aig: Aig, marks: Uint8Array): Adders {
   };
 
   const [xors, majorities] = [new Map<number, Cut[]>(), new Map<number, Cut[]>()];
+  // Where an adder reads the sum and the carry of a half adder, it forms their product, which is 0.
+  const constants = new Map<number, Cut>();
   for (let node = 1; node < aig.size; node++) {
     if (!marks[node]) continue;
     cuts.set([node, NONE, NONE, COLUMNS[0]], first(node));
@@ -80,6 +82,7 @@ export function findAdders(aig: Aig, marks: Uint8Array): Adders {
       for (let q = first(b); q < end(b) && counts[node] < MOST_CUTS; q += STRIDE) join(node, p, q);
     for (let at = first(node); at < end(node); at += STRIDE) {
       const truth = cuts[at + 3];
+      if (truth === 0 || truth === 0xff) constants.set(node, { leaves: [], truth });
       const kind = XORS.has(truth) ? xors : MAJORITIES.has(truth) ? majorities : undefined;
       if (!kind) continue;
       const size = truth === 0x66 || truth === 0x99 ? 2 : 3;
@@ -97,5 +100,6 @@ export function findAdders(aig: Aig, marks: Uint8Array): Adders {
     const cut = some.find(({ leaves }) => carried.has(leaves.join()));
     if (cut) cells.set(node, cut);
   }
+  for (const [node, cut] of constants) cells.set(node, cut);
   return { xors, cells };
 }

@@ -14,8 +14,8 @@ export interface Rewriting {
   readonly deadline: number;
   /** Gates to leave in the result. */
   isStop?(node: number): boolean;
-  /** Whether the product is proved to be always 0. */
-  vanishes?(monomial: Monomial): boolean;
+  /** Given the terms of the latest gate, a polynomial that is proved to have the same value. */
+  simplified?(terms: Polynomial): Polynomial;
 }
 
 /** A polynomial may stay just below its longest for ever, so the work has a limit too. */
@@ -45,10 +45,10 @@ export function rewriteBackwards(definitions: Definitions, start: Polynomial, ho
     waiting.delete(node);
     length -= terms.size;
     const definition = how.isStop?.(node) ? new Map([[monomials.prefixed(node), 1n]]) : definitions.of(node);
-    for (const [monomial, coefficient] of terms) {
-      if (how.vanishes?.(monomial)) continue;
+    for (const [monomial, coefficient] of how.simplified?.(terms) ?? terms) {
       const rest = monomials.rest[monomial];
-      for (const [own, factor] of definition) add(monomials.times(own, rest), coefficient * factor);
+      if (monomials.top[monomial] !== aig.size + node) add(monomial, coefficient);
+      else for (const [own, factor] of definition) add(monomials.times(own, rest), coefficient * factor);
     }
   }
   return result;

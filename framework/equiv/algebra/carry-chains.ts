@@ -29,6 +29,7 @@ const CONFLICTS = 5000;
 const MOST_TWINS = 8;
 const NEAR = 128;
 const SMALL_CONE = 300;
+const GATES_A_COLUMN = 2;
 
 export class CarryChains {
   private readonly replaced = new Map<number, Replacement>();
@@ -74,6 +75,9 @@ export class CarryChains {
         return attempt > 0 ? options : options.sort((a, b) => Number(isIdle(a)) - Number(isIdle(b)));
       });
       if (!chain || chain.columns.length < Math.max(SHORTEST, best.length)) break;
+      // A row of multiplexers may happen to be a sum, as Booth's first row is. It has no carries to straighten.
+      const least = GATES_A_COLUMN * chain.columns.length;
+      if (this.under(sums[chain.columns.length - 1], least).size < least) break;
       if (this.ripples(sums, chain)) return chain.columns.length;
       if (tried.size === tried.add(chain.columns.join()).size && attempt > 1) break;
       let proved = this.confirm(sums, chain, 0);

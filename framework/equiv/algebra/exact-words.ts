@@ -9,7 +9,7 @@ import { marksUnder, NARROWEST_WORD, unextended, type Miter } from '../miter.ts'
 import { drawBlock, Signatures } from '../patterns.ts';
 import { rewriteBackwards, type Rewriting } from './backward.ts';
 import type { Definitions } from './definitions.ts';
-import { addTerm, GaveUp, type Monomial, type Polynomial } from './polynomial.ts';
+import { addTerm, GaveUp, type Polynomial } from './polynomial.ts';
 import type { Range, Vanishing } from './vanishing.ts';
 
 interface Lemma extends Range {
@@ -118,7 +118,7 @@ export class Lemmas {
     const how = {
       ...this.how,
       width,
-      vanishes: (monomial: Monomial) => this.vanishing.has(monomial, usable),
+      simplified: (terms: Polynomial) => this.vanishing.simplified(terms, width, usable),
       isStop: (node: number) => !released.has(node) && usable(node).length > 0,
     };
     let polynomial = rewriteBackwards(definitions, start, how);

@@ -4,6 +4,14 @@ import type { Token } from './tokens.ts';
 /** The text says something that this reader does not follow. */
 export class Unreadable extends Error {}
 
+/** No size or index comes near this, and beyond it a power takes for ever. */
+const WIDEST = 1024n;
+
+function small(amount: bigint): bigint {
+  if (amount < 0n || amount > WIDEST) throw new Unreadable();
+  return amount;
+}
+
 const levels: Record<string, (a: bigint, b: bigint) => bigint | boolean>[] = [
   { '||': (a, b) => !!(a || b) },
   { '&&': (a, b) => !!(a && b) },
@@ -12,10 +20,15 @@ const levels: Record<string, (a: bigint, b: bigint) => bigint | boolean>[] = [
   { '&': (a, b) => a & b },
   { '==': (a, b) => a === b, '!=': (a, b) => a !== b },
   { '<': (a, b) => a < b, '<=': (a, b) => a <= b, '>': (a, b) => a > b, '>=': (a, b) => a >= b },
-  { '<<': (a, b) => a << b, '<<<': (a, b) => a << b, '>>': (a, b) => a >> b, '>>>': (a, b) => a >> b },
+  {
+    '<<': (a, b) => a << small(b),
+    '<<<': (a, b) => a << small(b),
+    '>>': (a, b) => a >> small(b),
+    '>>>': (a, b) => a >> small(b),
+  },
   { '+': (a, b) => a + b, '-': (a, b) => a - b },
   { '*': (a, b) => a * b, '/': (a, b) => (b ? a / b : 0n), '%': (a, b) => (b ? a % b : 0n) },
-  { '**': (a, b) => (b < 0n ? 0n : a ** b) },
+  { '**': (a, b) => (b < 0n ? 0n : a ** small(b)) },
 ];
 
 export interface ConstantNames {
@@ -50,13 +63,17 @@ export function evaluateConstant(tokens: readonly Token[], names: ConstantNames)
     const number = /^(?:\d*'s?([bodh]))?([\da-f]+)$/i.exec(peek().replace(/[\s_]/g, ''));
     if (!number || !/^[\d']/.test(peek())) return names.value(qualified());
     at++;
+    if (!{ b: /^[01]+$/, o: /^[0-7]+$/, h: /./, d: /^\d+$/ }[number[1]?.toLowerCase() ?? 'd']!.test(number[2]))
+      throw new Unreadable();
     return BigInt({ b: '0b', o: '0o', h: '0x', d: '' }[number[1]?.toLowerCase() ?? 'd'] + number[2]);
   };
   const binary = (level: number): bigint => {
     if (level === levels.length) return primary();
     let value = binary(level + 1);
-    while (Object.hasOwn(levels[level], peek()))
+    while (Object.hasOwn(levels[level], peek())) {
       value = BigInt(levels[level][tokens[at++].text](value, binary(level + 1)));
+      if (value !== BigInt.asIntN(2 * Number(WIDEST), value)) throw new Unreadable();
+    }
     return value;
   };
   const conditional = (): bigint => {

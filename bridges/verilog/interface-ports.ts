@@ -12,6 +12,8 @@ import { readInterface, type InterfaceSyntax } from './interface-syntax.ts';
 import { Modules, type Module, type PortSyntax } from './modules.ts';
 import { afterGroup, nextOf, textOf, tokenize, type Token } from './tokens.ts';
 
+const MOST_ELEMENTS = 4096;
+
 /** `sources.parameters` may set those of an interface port, as in `bus$WIDTH`. They are taken out. */
 export function withPlainPorts(sources: Sources, tokens: readonly Token[], at: Location | undefined): Sources {
   const modules = new Modules(tokens);
@@ -93,6 +95,8 @@ function indicesOf({ name, head, tail }: PortSyntax, top: InterfaceSyntax): numb
     const colon = nextOf(inner, 0, [':']);
     const ends =
       colon < inner.length ? [bound(inner.slice(0, colon)), bound(inner.slice(colon + 1))] : [0, bound(inner) - 1];
+    if (!(Math.abs(ends[0] - ends[1]) < MOST_ELEMENTS))
+      throw new Diagnostic(`an array of interfaces may have ${MOST_ELEMENTS} elements at most`, placeOf(head[0]));
     return Array.from({ length: Math.abs(ends[0] - ends[1]) + 1 }, (_, i) => [Math.min(...ends) + i]);
   } catch (error) {
     if (!(error instanceof Unreadable)) throw error;

@@ -57,7 +57,7 @@ export function outline(tokens: readonly Token[]): Map<string, Unit> {
   const type = (): TypeSyntax => {
     const first = peek();
     if (take('enum')) {
-      const base: TypeSyntax = peek() === '{' ? { kind: 'builtin', name: 'int', packed: [] } : type();
+      const base: TypeSyntax = /^({|enum)$/.test(peek()) ? { kind: 'builtin', name: 'int', packed: [] } : type();
       const items = itemsOf(tokens, at);
       for (const [name] of items) unit.names.add(name?.text);
       at = afterGroup(tokens, at);
@@ -66,16 +66,16 @@ export function outline(tokens: readonly Token[]): Map<string, Unit> {
     if (first === 'struct' || first === 'union') {
       at += peek(1) === 'packed' ? 2 : 1;
       const signed = sign();
-      const end = afterGroup(tokens, at);
+      const end = peek() === '{' ? afterGroup(tokens, at) : at;
       const fields: Variable[] = [];
-      for (at++; at < end - 1; at++) fields.push(...variables(type()));
+      for (at++; at < end - 1; at++) for (const field of variables(type())) fields.push(field);
       at = end;
       return { kind: first, fields, signed, packed: dimensions() };
     }
     if (!startsType()) return { kind: 'builtin', name: 'logic', signed: sign(), packed: dimensions() };
     at++;
     if (first in builtinWidths) return { kind: 'builtin', name: first, signed: sign(), packed: dimensions() };
-    return { kind: 'named', name: take('::') ? `${first}::${tokens[at++].text}` : first, packed: dimensions() };
+    return { kind: 'named', name: take('::') ? `${first}::${tokens[at++]?.text}` : first, packed: dimensions() };
   };
   const variables = (shared: TypeSyntax): Variable[] => {
     const found: Variable[] = [];
@@ -93,7 +93,7 @@ export function outline(tokens: readonly Token[]): Map<string, Unit> {
   const add = (into: Map<string, Variable[]> | undefined, found: readonly Variable[]): void => {
     for (const variable of found) {
       unit.names.add(variable.name);
-      into?.set(variable.name, [...(into.get(variable.name) ?? []), variable]);
+      (into?.get(variable.name) ?? into?.set(variable.name, []).get(variable.name))?.push(variable);
     }
   };
 

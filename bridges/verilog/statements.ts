@@ -21,31 +21,57 @@ export function afterProcess(tokens: readonly Token[], start: number): number {
   return end;
 }
 
-export function afterStatement(tokens: readonly Token[], start: number): number {
+/** It does not recurse, since generated code has `else if` by the thousand. */
+export function afterStatement(tokens: readonly Token[], from: number): number {
+  /** How many `if` statements and assertions could still take an `else`. */
+  let open = 0;
+  for (let start = from; ;) {
+    const word = tokens[start]?.text ?? ';';
+    let end: number;
+    if (/^(if|assert|assume|cover|restrict)$/.test(word)) {
+      start = afterGroup(tokens, start + 1);
+      const isBare = word !== 'if' && tokens[start]?.text === ';';
+      if (!isBare) open++;
+      if (!isBare && tokens[start]?.text !== 'else') continue;
+      end = isBare ? start + 1 : start;
+    } else {
+      const body = afterPrefix(tokens, start);
+      if (body > start) {
+        start = body;
+        continue;
+      }
+      end = afterPlain(tokens, start);
+    }
+    if (open === 0 || tokens[end]?.text !== 'else') return end;
+    open--;
+    start = end + 1;
+  }
+}
+
+const opensBlock = /^(begin|case[xz]?|fork)$/;
+
+/** After a label, a delay, an event or the head of a loop. */
+function afterPrefix(tokens: readonly Token[], start: number): number {
+  const [word, next] = [tokens[start]?.text ?? ';', tokens[start + 1]?.text];
+  if (/^(@|#|for|foreach|while|repeat)$/.test(word)) return next === '(' ? afterGroup(tokens, start + 1) : start + 2;
+  if (next === ':' && !opensBlock.test(word)) return start + 2;
+  return /^(forever|unique0?|priority)$/.test(word) ? start + 1 : start;
+}
+
+function afterPlain(tokens: readonly Token[], start: number): number {
   const word = tokens[start]?.text ?? ';';
-  const next = tokens[start + 1]?.text;
-  if (/^(begin|case[xz]?|fork)$/.test(word)) {
+  if (opensBlock.test(word)) {
     let i = start;
     for (let depth = 0; i < tokens.length; i++) {
-      if (/^(begin|case[xz]?|fork)$/.test(tokens[i].text)) depth++;
+      if (opensBlock.test(tokens[i].text)) depth++;
       else if (/^(end|endcase|join\w*)$/.test(tokens[i].text) && --depth === 0) break;
     }
     return tokens[i + 1]?.text === ':' ? i + 3 : i + 1;
   }
-  if (/^(if|assert|assume|cover|restrict)$/.test(word)) {
-    const body = afterGroup(tokens, start + 1);
-    if (word !== 'if' && tokens[body]?.text === ';') return body + 1;
-    const end = tokens[body]?.text === 'else' ? body : afterStatement(tokens, body);
-    return tokens[end]?.text === 'else' ? afterStatement(tokens, end + 1) : end;
-  }
-  if (/^(@|#|for|foreach|while|repeat)$/.test(word))
-    return afterStatement(tokens, next === '(' ? afterGroup(tokens, start + 1) : start + 2);
   // A macro that nothing defines, as those of UVM, may end with no semicolon.
-  if (word[0] === '`' && next === '(') {
+  if (word[0] === '`' && tokens[start + 1]?.text === '(') {
     const end = afterGroup(tokens, start + 1);
     return tokens[end]?.text === ';' ? end + 1 : end;
   }
-  if (next === ':') return afterStatement(tokens, start + 2);
-  if (/^(forever|unique0?|priority)$/.test(word)) return afterStatement(tokens, start + 1);
   return nextOf(tokens, start, [';']) + 1;
 }

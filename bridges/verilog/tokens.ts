@@ -1,4 +1,5 @@
 /** Just enough of a Verilog lexer and preprocessor to find what a simulator does not tell. */
+import { Diagnostic } from '../host/diagnostic.ts';
 import type { Sources } from '../sources.ts';
 
 export interface Token {
@@ -13,8 +14,8 @@ export interface Token {
 }
 
 const pattern =
-  /\/\/.*?(?=\\?$)|\/\*[^]*?\*\/|\(\*(?!\s*\))[^]*?\*\)|"(?:[^"\\\n]|\\[^])*"|``|\\\n|\\\S+|(?:\d[\d_]*\s*)?'s?[bodh]\s*[\da-fxz?_]+|[`$]?[\w$]+|::|<<<?|>>>?|[<>=!]=|&&|\|\||\*\*|\S/gim;
-const MOST_DEPTH = 40;
+  /\/\/.*?(?=\\?$)|\/\*[^]*?(?:\*\/|(?![^]))|\(\*(?!\s*\))(?:(?!\(\*)[^])*?\*\)|(?<!\\)"[^"\\\n]*(?:\\[^][^"\\\n]*){0,10000}"|``|\\\n|\\\S+|(?:\d[\d_]*\s*)?'s?[bodh]\s*[\da-fxz?_]+|[`$]?[\w$]+|::|<<<?|>>>?|[<>=!]=|&&|\|\||\*\*|\S/gim;
+const MOST = { depth: 100, nesting: 1000, expanded: 5_000_000 };
 
 /** Comments and attributes are left out. A `\` at the end of a line is a token. */
 export function tokenize(text: string, file: string): Token[] {
@@ -76,22 +77,31 @@ interface Macro {
 }
 
 /** A macro's body with its arguments put in, its pieces pasted and its strings made. */
-function substitute({ formals = [], body }: Macro, actuals: readonly Token[][]): Token[] {
+function substitute(
+  { formals = [], body }: Macro,
+  actuals: readonly Token[][],
+  spend: (tokens: number) => void,
+): Token[] {
+  spend(0);
   const values = new Map(formals.map(([name, , ...usual], i) => [name?.text, actuals[i]?.length ? actuals[i] : usual]));
   const result: Token[] = [];
   for (const [i, part] of body.entries()) {
     const [before, last] = [body[i - 1]?.text, result.at(-1)];
     if (part.text === '``') continue;
     const value = values.get(part.text) ?? [part];
+    spend(value.length - 1);
     if (before === '`' && part.text.endsWith('`"')) {
       const inner = part.text
         .slice(1, -2)
         .replace(/\w+/g, (word) => (values.has(word) ? textOf(values.get(word)!) : word));
+      spend(inner.length);
       result.splice(-1, 1, { ...last!, text: JSON.stringify(inner.replaceAll('``', '')) });
     } else if (before === '``' && !part.spaced && /\w$/.test(last?.text ?? '') && /^\w/.test(value[0]?.text ?? '')) {
-      result.splice(-1, 1, { ...last!, text: last!.text + value[0].text }, ...value.slice(1));
+      result[result.length - 1] = { ...last!, text: last!.text + value[0].text };
+      spend(result.at(-1)!.text.length);
+      for (const each of value.slice(1)) result.push(each);
     } else {
-      result.push(...value.map((each, k) => (k === 0 ? { ...each, spaced: part.spaced } : each)));
+      for (const [k, each] of value.entries()) result.push(k === 0 ? { ...each, spaced: part.spaced } : each);
     }
   }
   return result;
@@ -105,16 +115,27 @@ export function preprocess(sources: Sources, toolMacros: readonly string[]): Tok
   const files = new Map(sources.files.map((file) => [file.path, file]));
   const result: Token[] = [];
   const conditions: { active: boolean; taken: boolean }[] = [];
+  let expanded = 0;
+  const spend = ({ text, file, line }: Token, tokens: number, depth: number): void => {
+    if (depth >= MOST.depth)
+      throw new Diagnostic(
+        `macros and includes are nested more than ${MOST.depth} deep; does this ${text} lead back to itself?`,
+        { file, line },
+      );
+    if ((expanded += tokens + 1) > MOST.expanded)
+      throw new Diagnostic(`macros and repeated includes expand to more than ${MOST.expanded} tokens`, { file, line });
+  };
+  const included = new Map<string, Token[]>();
 
   const expand = (tokens: readonly Token[], depth: number): void => {
-    for (let i = 0; i < tokens.length && depth < MOST_DEPTH; i++) {
+    for (let i = 0; i < tokens.length; i++) {
       const token = tokens[i];
       const { text, file, line } = token;
       const active = conditions.every((condition) => condition.active);
       const condition = conditions.at(-1);
       if (text === '`ifdef' || text === '`ifndef') {
         const taken = macros.has(tokens[++i]?.text) === (text === '`ifdef');
-        conditions.push({ active: taken, taken });
+        if (conditions.push({ active: taken, taken }) > MOST.nesting) throw tooDeep(token);
       } else if ((text === '`else' || text === '`elsif') && condition) {
         const holds = text === '`else' || macros.has(tokens[++i]?.text);
         condition.active = holds && !condition.taken;
@@ -136,15 +157,22 @@ export function preprocess(sources: Sources, toolMacros: readonly string[]): Tok
       } else if (text === '`undef') {
         macros.delete(tokens[++i]?.text);
       } else if (text === '`include') {
-        const included = files.get(files.get(file)?.mentions[tokens[++i]?.text.slice(1, -1)] ?? '');
-        if (included) expand(tokenize(included.text, included.path), depth + 1);
+        const other = files.get(files.get(file)?.mentions[tokens[++i]?.text.slice(1, -1)] ?? '');
+        if (!other) continue;
+        const [before, known] = [result.length, included.has(other.path)];
+        if (!known) included.set(other.path, tokenize(other.text, other.path));
+        spend(token, 0, depth);
+        expand(included.get(other.path)!, depth + 1);
+        // A header with a guard adds nothing the second time.
+        if (known) spend(token, result.length - before, depth);
       } else if (text[0] === '`' && macros.has(text.slice(1))) {
         const macro = macros.get(text.slice(1))!;
         const actuals = macro.formals ? itemsOf(tokens, i + 1) : [];
         if (macro.formals) i = afterGroup(tokens, i + 1) - 1;
         const use = token.use ?? [token.offset, tokens[i].offset + tokens[i].text.length];
+        const parts = substitute(macro, actuals, (count) => spend(token, count, depth));
         expand(
-          substitute(macro, actuals).map((part, k) => ({
+          parts.map((part, k) => ({
             ...part,
             file,
             line,
@@ -159,5 +187,22 @@ export function preprocess(sources: Sources, toolMacros: readonly string[]): Tok
     }
   };
   for (const root of sources.roots) expand(tokenize(files.get(root)!.text, root), 0);
+  checkNesting(result);
   return result;
+}
+
+/** Every tool's parser recurses, and few of them say so when they run out of stack. */
+function checkNesting(tokens: readonly Token[]): void {
+  let depth = 0;
+  for (const token of tokens) {
+    const { text } = token;
+    if (text === '(' || text === '[' || text === '{' || text === 'begin') depth++;
+    else if (text === ')' || text === ']' || text === '}' || text === 'end') depth = Math.max(0, depth - 1);
+    else if (text === 'endmodule') depth = 0;
+    if (depth > MOST.nesting) throw tooDeep(token);
+  }
+}
+
+function tooDeep({ file, line }: Token): Diagnostic {
+  return new Diagnostic(`this is nested more than ${MOST.nesting} deep`, { file, line });
 }

@@ -60,7 +60,10 @@ export function withPrintedTasks(text: string): string {
     if (Object.hasOwn(marks, word)) task(i);
     else if (word === 'assert' && tokens[i + 1]?.text === '(') assertion(i);
   }
-  return edits
-    .toSorted((a, b) => a.from - b.from || a.to - b.to)
-    .reduceRight((edited, edit) => edited.slice(0, edit.from) + edit.text + edited.slice(edit.to), text);
+  let [edited, copied] = ['', 0];
+  for (const edit of edits.toSorted((a, b) => a.from - b.from || a.to - b.to)) {
+    edited += text.slice(copied, edit.from) + edit.text;
+    copied = Math.max(copied, edit.to);
+  }
+  return edited + text.slice(copied);
 }

@@ -2,6 +2,7 @@
 import { digest } from '../../../bridges/host/cache.ts';
 import { Diagnostic, show } from '../../../bridges/host/diagnostic.ts';
 import type { Location } from '../../../bridges/host/location.ts';
+import { withinStack } from '../../../bridges/host/stack.ts';
 import type { Sources } from '../../../bridges/sources.ts';
 import { Connections } from '../../../bridges/verilog/connections.ts';
 import { withPlainPorts } from '../../../bridges/verilog/interface-ports.ts';
@@ -28,6 +29,10 @@ const ASSERTIONS_HINT =
 let last: { key: string; prepared: Prepared } | undefined;
 
 export function prepare(given: Sources, simulator: View, mode: AssertionMode = 'seamark', at?: Location): Prepared {
+  return withinStack(at, () => prepared(given, simulator, mode, at));
+}
+
+function prepared(given: Sources, simulator: View, mode: AssertionMode, at: Location | undefined): Prepared {
   if (!assertionModes.includes(mode))
     throw new Diagnostic(`assertions must be 'seamark', 'simulator' or 'off', not ${show(mode)}`, at);
   const mentions = (pattern: RegExp): boolean =>
@@ -36,7 +41,7 @@ export function prepare(given: Sources, simulator: View, mode: AssertionMode = '
   const hasProperties =
     mode !== 'simulator' &&
     mentions(
-      /\b(assert|assume|cover|restrict)[\s\\]+(property|sequence)\b|\bend(property|sequence|clocking)\b|^\s*bind\s/m,
+      /\b(assert|assume|cover|restrict)[\s\\]+(property|sequence)\b|\bend(property|sequence|clocking)\b|^[ \t]*bind\s/m,
     );
   if (!hasInterfaces && !hasProperties) return { sources: given, properties: new Map() };
   const key = digest([given, simulator, mode]);

@@ -7,6 +7,7 @@ import { Nets } from './nets.ts';
 
 /** A binary file spends no bytes on its inputs, so its size does not bound them. */
 const MOST_INPUTS = 5_000_000;
+const MOST_ITEMS = 10_000_000;
 
 export function readAiger(bytes: Buffer, file: string): NetlistFile {
   const nets = new Nets<number>(file, (variable) => `literal ${2 * variable}`);
@@ -32,6 +33,8 @@ export function readAiger(bytes: Buffer, file: string): NetlistFile {
       `the header claims more than the file holds: at least ${least} bytes must follow it, and ${bytes.length - offset} do`,
     );
   if (I > MOST_INPUTS) throw nets.error(1, `the header claims ${I} inputs, and the limit is ${MOST_INPUTS}`);
+  if (I + L + A + O + B + C + F > MOST_ITEMS)
+    throw nets.error(1, `the header claims more than ${MOST_ITEMS} inputs, latches, gates and outputs`);
 
   const rows = (count: number, what: string, fewest: number, most = fewest): { line: number; literals: number[] }[] =>
     Array.from({ length: count }, () => {

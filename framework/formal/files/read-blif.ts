@@ -14,7 +14,7 @@ interface Statement {
 /** They say nothing of the logic. */
 const REMARKS =
   /^\.(attr|param|cname|clock|area|delay|wire|wire_load_slope|cycle|clock_event|(default_)?(input_arrival|output_required|input_drive|output_load|max_input_load))$/;
-const MOST = { depth: 200, statements: 20_000_000 };
+const MOST = { depth: 200, names: 5_000_000 };
 
 export function readBlif(text: string, file: string): NetlistFile {
   const nets = new Nets<string>(file);
@@ -27,14 +27,13 @@ export function readBlif(text: string, file: string): NetlistFile {
     );
   let count = 0;
 
-  const instantiate = (body: readonly Statement[], net: (name: string) => string, depth: number): void => {
+  const instantiate = (body: readonly Statement[], net: (name: string) => string): void => {
     for (const {
       fields: [keyword, ...args],
       line,
       rows,
     } of body) {
-      if (++count > MOST.statements)
-        throw nets.error(line, `the flat design has more than ${MOST.statements} statements`);
+      count++;
       if (rows.length > 0 && keyword !== '.names')
         throw nets.error(rows[0].line, 'a row of a table must follow .names');
       if (keyword === '.names' && args.length > 0) {
@@ -74,15 +73,13 @@ export function readBlif(text: string, file: string): NetlistFile {
       } else if (keyword === '.subckt' && args.length > 0) {
         const inner = models.get(args[0]);
         if (!inner) throw nets.error(line, `the model '${args[0]}' is not in the file`);
-        if (depth >= MOST.depth)
-          throw nets.error(line, `models nest more than ${MOST.depth} deep; does '${args[0]}' hold itself?`);
         const ports = new Set([...listed(inner, '.inputs'), ...listed(inner, '.outputs')].map(([name]) => name));
         const actuals = new Map(args.slice(1).map((pair) => pair.split('=') as [string, string]));
         for (const [formal, actual] of actuals)
           if (!ports.has(formal) || !actual)
             throw nets.error(line, `'${formal}' is not a port of '${args[0]}' with a net`);
         const prefix = `${args[0]}#${count} `;
-        instantiate(inner, (name) => (actuals.has(name) ? net(actuals.get(name)!) : prefix + name), depth + 1);
+        instantiate(inner, (name) => (actuals.has(name) ? net(actuals.get(name)!) : prefix + name));
       } else if (keyword === '.conn' && args.length === 2) {
         nets.define(net(args[1]), line, [net(args[0])], ([bit]) => bit);
       } else if (keyword !== '.inputs' && keyword !== '.outputs' && !REMARKS.test(keyword)) {
@@ -92,9 +89,10 @@ export function readBlif(text: string, file: string): NetlistFile {
   };
 
   const [top] = models.values();
+  checkSize(top, models, nets);
   const [inputNames, outputs] = [listed(top, '.inputs'), listed(top, '.outputs')];
   const inputs = inputNames.map(([name, line]) => nets.leaf(name, line));
-  instantiate(top, (name) => name, 0);
+  instantiate(top, (name) => name);
   const declared = new Set(listed(top, '.clock').map(([name]) => name));
   const clocks = flops.flatMap(({ clock, edge, line }) =>
     clock === undefined ? [] : [{ line, key: `${edge} ${declared.has(clock) ? clock : nets.literal(clock, line)}` }],
@@ -114,6 +112,27 @@ export function readBlif(text: string, file: string): NetlistFile {
     inputNames: inputNames.map(([name]) => name),
     targetNames: outputs.map(([name]) => name),
   };
+}
+
+/** Measures the flat design without making it, since each level of models can double it. */
+function checkSize(top: Statement[], models: ReadonlyMap<string, Statement[]>, nets: Nets<string>): void {
+  const known = new Map<Statement[], { names: number; depth: number }>();
+  const measure = (body: Statement[], above: number): { names: number; depth: number } => {
+    if (known.has(body)) return known.get(body)!;
+    const size = { names: 0, depth: 0 };
+    for (const { fields, line, rows } of body) {
+      const inner = fields[0] === '.subckt' ? models.get(fields[1]) : undefined;
+      const below = inner && above < MOST.depth ? measure(inner, above + 1) : { names: 0, depth: 0 };
+      if (inner && above + below.depth >= MOST.depth)
+        throw nets.error(line, `models nest more than ${MOST.depth} deep; does '${fields[1]}' hold itself?`);
+      if (inner) size.depth = Math.max(size.depth, below.depth + 1);
+      if ((size.names += Math.max(1, fields.length - 1) * Math.max(1, rows.length) + below.names) > MOST.names)
+        throw nets.error(line, `the flat design has more than ${MOST.names} pins and table entries`);
+    }
+    known.set(body, size);
+    return size;
+  };
+  measure(top, 0);
 }
 
 function modelsOf(text: string, nets: Nets<string>): Map<string, Statement[]> {

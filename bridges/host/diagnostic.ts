@@ -15,7 +15,8 @@ export class Diagnostic extends Error {
   ) {
     const place = location ?? new CallSite().location;
     const head = place ? `${formatLocation(place)}: ${problem}` : problem;
-    super([head, ...notes.flatMap((note) => note.split('\n')).map((note) => `  ${note}`)].join('\n'));
+    const lines = [...head.split('\n'), ...notes.flatMap((note) => note.split('\n')).map((note) => `  ${note}`)];
+    super(lines.map(shortened).join('\n'));
     this.location = place;
     Object.defineProperties(this, { problem: hidden, notes: hidden, location: hidden, name: hidden });
   }
@@ -27,12 +28,19 @@ export class Failure extends Error {
 }
 
 const hidden = { enumerable: false };
+const LONGEST_LINE = 2000;
+
+/** A message may quote a word or a line that goes on for megabytes. */
+function shortened(line: string): string {
+  return line.length > LONGEST_LINE ? `${line.slice(0, 300)} ... ${line.slice(-200)}` : line;
+}
 
 /** `; did you mean 'x'?` for the nearest candidate, or nothing when none is near. */
 export function didYouMean(name: string, candidates: Iterable<string>): string {
   let best: string | undefined;
   let least = Math.max(2, name.length / 2) + 0.5;
   for (const candidate of candidates) {
+    if (Math.abs(name.length - candidate.length) >= least || name.length > LONGEST_LINE) continue;
     const apart = distance(name.toLowerCase(), candidate.toLowerCase());
     if (apart < least) [best, least] = [candidate, apart];
   }

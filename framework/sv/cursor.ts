@@ -3,7 +3,8 @@ import type { Span } from '../logic/property.ts';
 import { tokenize, type Token } from './lexer.ts';
 import { errorAt, type Source } from './source.ts';
 
-const DEEPEST_NESTING = 400;
+export const DEEPEST_NESTING = 400;
+const LONGEST_CHAIN = 2000;
 
 /** SystemVerilog that is legal, but that a rule cannot hold. Meeting one is no syntax error. */
 const unsupported = new Set(
@@ -81,6 +82,12 @@ export class Cursor {
     const result = parse();
     this.depth--;
     return result;
+  }
+
+  /** A chain such as `a + b + c` is read in a loop, but makes a tree that is as deep as it is long. */
+  checkChain(links: number): void {
+    if (links > LONGEST_CHAIN)
+      throw errorAt(this.source, this.token, `more than ${LONGEST_CHAIN} operators follow each other here`);
   }
 
   unexpected(expected: string): Diagnostic {

@@ -19,12 +19,16 @@ import { errorAt, type Source } from './source.ts';
 /** The value of a parameter, and the scope to read it in. */
 type Override = { readonly tokens: Deferred; readonly from: Types };
 
+/** Each use of a class with parameters is read anew, so a few that hold each other can make any number. */
+const MOST_SPECIALIZATIONS = 10_000;
+
 export class Declarations implements TypeScope {
   readonly types: Types;
   private readonly values = new Map<string, () => Value | Diagnostic>();
   private readonly typeNames = new Map<string, () => DataType>();
   private readonly classes = new Map<string, ClassSyntax>();
   private readonly unfinished = new Set<ClassSyntax>();
+  private specializations = 0;
   private base: ClassType | undefined;
 
   /** `file` has what is defined outside its class. */
@@ -79,6 +83,8 @@ export class Declarations implements TypeScope {
     const { source, file } = this;
     if (this.unfinished.has(syntax))
       throw errorAt(source, syntax, `a class that holds or extends itself, as ${syntax.name} does, is not supported`);
+    if (++this.specializations > MOST_SPECIALIZATIONS)
+      throw errorAt(source, syntax, `classes are given parameters more than ${MOST_SPECIALIZATIONS} times`);
     const names = syntax.parameters.map(({ name }) => name);
     const overrides = args.map(({ name, value }, i): [string, Override] => {
       if (names.includes(name ?? names[i])) return [name ?? names[i], { tokens: value, from }];

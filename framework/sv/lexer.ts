@@ -12,7 +12,7 @@ const patterns: [Token['kind'] | 'space', RegExp][] = [
   ['number', /(?:\d[\d_]*\s*)?'[sS]?[bodhBODH]\s*[\w?]+|'[01xzXZ](?!\w)|\d[\d_]*(?:\.\d+)?/y],
   ['name', /[A-Za-z_][\w$]*/y],
   ['escaped', /\\\S+/y],
-  ['string', /"(?:[^"\\\n]|\\[^])*"/y],
+  ['string', /"[^"\\\n]*(?:\\[^][^"\\\n]*){0,10000}"/y],
   ['directive', /`\w+/y],
   ['system', /\$[\w$]+/y],
   [
@@ -29,11 +29,20 @@ export function tokenize(source: Source): Token[] {
       pattern.lastIndex = start;
       return pattern.test(text);
     });
-    if (!match) throw errorAt(source, { start, end: start + 1 }, `syntax error: unexpected character '${text[start]}'`);
+    if (!match) throw errorAt(source, { start, end: start + 1 }, `syntax error: ${stray(text[start])}`);
     const [kind, { lastIndex: end }] = match;
+    if (kind === 'symbol' && text.startsWith('/*', start))
+      throw errorAt(source, { start, end: start + 2 }, 'syntax error: this comment has no end');
     if (kind !== 'space') tokens.push({ kind, text: text.slice(start, end), start, end });
     start = end;
   }
   const end = tokens.at(-1)?.end ?? 0;
   return [...tokens, { kind: 'end', text: '', start: end, end: end + 1 }];
+}
+
+function stray(character: string): string {
+  if (character === '"') return 'this string has no end';
+  if (/[!-~]/.test(character)) return `unexpected character '${character}'`;
+  const code = character.charCodeAt(0).toString(16).toUpperCase().padStart(4, '0');
+  return `unexpected character U+${code}; only comments and strings may hold more than printable ASCII`;
 }

@@ -1,4 +1,5 @@
 /** The statements of a constraint block to demands. */
+import { withinStack } from '../../bridges/host/stack.ts';
 import * as t from '../logic/operators.ts';
 import { support, type Term } from '../logic/term.ts';
 import * as x from '../logic/tristate.ts';
@@ -17,13 +18,19 @@ import {
 import type { Constraint, Demand, DistItem } from './demand.ts';
 import { FieldLowering, typedOf } from './lower-fields.ts';
 import { binary } from './lower-operators.ts';
-import type { Source } from './source.ts';
+import { locate, type Source } from './source.ts';
 import type { Node } from './syntax.ts';
 import { alone, common, type Typed } from './typed.ts';
 
 /** With no `scope`, names are those of the item that it is applied to. */
 export function constraintOf(statements: readonly Statement[], source: Source, scope?: Scope): Constraint {
-  return { ...source, lower: (self) => new ConstraintLowering(source, scope ?? self.type.scope, self).run(statements) };
+  return {
+    ...source,
+    lower: (self) =>
+      withinStack(statements[0] && locate(source, statements[0]), () =>
+        new ConstraintLowering(source, scope ?? self.type.scope, self).run(statements),
+      ),
+  };
 }
 
 /** For each two of the values that both exist, that they differ. */
@@ -87,6 +94,7 @@ export class ConstraintLowering extends FieldLowering {
 
   private statement(statement: Statement, when: Term): void {
     const { demands } = this;
+    this.step(statement);
     const at = { when, span: { start: statement.start, end: statement.end } };
     switch (statement.kind) {
       case 'expression': {
@@ -155,8 +163,15 @@ export class ConstraintLowering extends FieldLowering {
       throw this.error(statement.array, 'this has fewer dimensions than foreach has variables');
     const name = statement.variables[depth];
     if (name === undefined) return this.loop(statement, depth + 1, type.element, undefined, when);
+    const length =
+      type.kind === 'integer'
+        ? Math.abs(type.left - type.right) + 1
+        : value?.kind === 'list'
+          ? value.capacity()
+          : type.least;
+    const turns = this.turnsOf(statement.array, length);
     const visit = (index: number, element: Value | undefined, guard: Term): void => {
-      this.locals.push({ name, value: constantWord(INT, index) });
+      this.locals.push({ name, value: constantWord(INT, index), turns });
       this.loop(statement, depth + 1, type.element, element, guard);
       this.locals.pop();
     };

@@ -49,7 +49,14 @@ const castTypes = new Map<string, [number, boolean]>([
   ['longint', [64, true]],
 ]);
 
+/** `**` and `$clog2` make a term for each bit of an operand. */
+const WIDEST_UNROLLED = 4096;
+
 export class ExpressionLowering {
+  /** An argument is lowered at each use, so a short text can stand for a tree of any size. */
+  protected readonly mostSteps: number = 200_000;
+  private steps = 0;
+
   constructor(
     protected readonly source: Source,
     protected readonly names: Names,
@@ -61,6 +68,7 @@ export class ExpressionLowering {
   }
 
   typed(node: Node): Typed {
+    this.step(node);
     switch (node.kind) {
       case 'number': {
         const value = closed(
@@ -77,7 +85,7 @@ export class ExpressionLowering {
       case 'unary':
         return unary(node.operator, this.typed(node.operand));
       case 'binary':
-        return binary(node.operator, this.typed(node.left), this.typed(node.right));
+        return this.binary(node, this.typed(node.left), this.typed(node.right));
       case 'conditional': {
         const [condition, a, b] = [node.condition, node.then, node.otherwise].map((part) => this.typed(part));
         return {
@@ -107,6 +115,20 @@ export class ExpressionLowering {
     if (number < least || number > most)
       throw this.error(node, `${what} must be from ${least} to ${most}, not ${number}`);
     return Number(number);
+  }
+
+  protected step(at: Span): void {
+    if (++this.steps > this.mostSteps)
+      throw this.error(at, `written out in full, this rule has more than ${this.mostSteps} operators and operands`);
+  }
+
+  protected binary(node: Of<'binary'>, left: Typed, right: Typed): Typed {
+    if (node.operator === '**') this.checkUnrolled(node.right, right, 'an exponent');
+    return binary(node.operator, left, right);
+  }
+
+  private checkUnrolled(at: Span, { width }: Typed, what: string): void {
+    if (width > WIDEST_UNROLLED) throw this.error(at, `${what} may have ${WIDEST_UNROLLED} bits at most, not ${width}`);
   }
 
   protected error(span: Span, problem: string): Error {
@@ -208,6 +230,7 @@ export class ExpressionLowering {
     const extra = args[name === '$past' ? 2 : 1] as Node | undefined;
     if (extra) throw this.error(extra, `this argument of ${name} is not supported`);
     const operand = this.typed(args[0]);
+    if (name === '$clog2') this.checkUnrolled(args[0], operand, 'the argument of $clog2');
     if (name !== '$past') return functions[name](alone(operand));
     const cycles = args[1] ? this.constant(args[1], 'the depth of $past', 1, LONGEST_WINDOW) : 1;
     return closed(x.past(alone(operand), cycles), operand.signed);

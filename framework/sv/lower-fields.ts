@@ -1,7 +1,7 @@
 /** Expressions over the fields of an item: members, elements, array methods, parameters and user types. */
 import { Diagnostic, didYouMean } from '../../bridges/host/diagnostic.ts';
 import * as t from '../logic/operators.ts';
-import type { Names } from '../logic/property.ts';
+import type { Names, Span } from '../logic/property.ts';
 import * as x from '../logic/tristate.ts';
 import {
   constantWord,
@@ -39,9 +39,12 @@ export function typedOf({ value, type }: Word): Typed {
   return closed(value, type.signed);
 }
 
+const MOST_TURNS = 1 << 21;
+
 export class FieldLowering extends ExpressionLowering {
-  /** Loop variables and iterators, the innermost last. An iterator has its element's index. */
-  protected readonly locals: { name: string; value: Value; index?: number }[] = [];
+  protected override readonly mostSteps = 5_000_000;
+  /** Loop variables and iterators, the innermost last. An iterator has its element's index. `turns` counts those of the loops around too. */
+  protected readonly locals: { name: string; value: Value; turns: number; index?: number }[] = [];
   /** Elements that the enclosing loops have reached, and that therefore exist. */
   protected readonly reached: { list: List; position: number }[] = [];
   /** The last constant index that lay outside an array of fixed size. */
@@ -67,8 +70,9 @@ export class FieldLowering extends ExpressionLowering {
         return this.query(node) ?? super.typed(node);
       case 'binary': {
         // As in `i == 0 || bits[i - 1]`, the other side may select what is not there.
+        this.step(node);
         const left = this.typed(node.left);
-        if (!['&&', '||', '->'].includes(node.operator)) return binary(node.operator, left, this.typed(node.right));
+        if (!['&&', '||', '->'].includes(node.operator)) return this.binary(node, left, this.typed(node.right));
         const settled = (node.operator === '||' ? x.ones : x.zeros)(x.truth(alone(left))) === t.TRUE;
         return binary(node.operator, left, settled ? left : this.typed(node.right));
       }
@@ -94,6 +98,13 @@ export class FieldLowering extends ExpressionLowering {
         return { kind: 'word', type: integerType(typed.width, typed.signed), value: alone(typed) };
       }
     }
+  }
+
+  /** How often the body of one more loop is lowered. */
+  protected turnsOf(loop: Span, length: number): number {
+    const turns = length * (this.locals.at(-1)?.turns ?? 1);
+    if (turns > MOST_TURNS) throw this.error(loop, `these loops make ${turns} turns, and the limit is ${MOST_TURNS}`);
+    return turns;
   }
 
   protected isDeclared(name: string): boolean {
@@ -189,8 +200,9 @@ export class FieldLowering extends ExpressionLowering {
         `the array method ${name} is not supported${didYouMean(name, ['size', ...reductions.keys()])}`,
       );
 
+    const turns = this.turnsOf(node, Math.max(1, base.capacity()));
     const operandAt = (position: number, value: Value): Typed => {
-      this.locals.push({ name: node.iterator, value, index: base.type.first + base.type.step * position });
+      this.locals.push({ name: node.iterator, value, turns, index: base.type.first + base.type.step * position });
       this.reached.push({ list: base, position });
       const operand = node.body ? this.typed(node.body) : typedOf(this.word(node, value));
       this.locals.pop();

@@ -81,6 +81,7 @@ class PropertyLowering extends SampledLowering {
 
   /** `outermost` while no operator lies around the node. */
   private property(node: Node, outermost = false): Property {
+    this.step(node);
     switch (node.kind) {
       case 'clocked': {
         const outside = this.event;

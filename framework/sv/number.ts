@@ -12,13 +12,18 @@ export function parseNumber(source: Source, token: Token): NumberLiteral {
   const text = token.text.replace(/[\s_]/g, '').toLowerCase();
   const fail = (problem: string): Error => errorAt(source, token, problem);
   if (text.includes('.')) throw fail('real numbers are not supported');
+  const checked = (width: number): number => {
+    if (width > WIDEST) throw fail(`a number takes 1 to ${WIDEST} bits, and this has more`);
+    return width;
+  };
+  checked(text.length - `${WIDEST}'sb`.length);
   if (/^\d+$/.test(text)) {
     const value = BigInt(text);
     return {
       kind: 'number',
       value,
       x: 0n,
-      width: Math.max(32, value.toString(2).length + 1),
+      width: checked(Math.max(32, value.toString(2).length + 1)),
       signed: true,
       fills: false,
     };
@@ -48,7 +53,7 @@ export function parseNumber(source: Source, token: Token): NumberLiteral {
             /[xz?]/.test(digit) ? 'x'.repeat(each) : parseInt(digit, 16).toString(2).padStart(each, '0'),
           )
           .join('');
-  const width = size ? Number(size) : Math.max(32, written.replace(/^0+/, '').length);
+  const width = size ? Number(size) : checked(Math.max(32, written.replace(/^0+/, '').length));
   const bits = written.padStart(width, written[0] === 'x' ? 'x' : '0').slice(-width);
   return {
     kind: 'number',

@@ -1,4 +1,5 @@
 /** Assertion text: statements and declarations, bare or in modules, which a `bind` may connect (IEEE 1800-2023, 16.14). */
+import { withinStack } from '../../bridges/host/stack.ts';
 import type { Span } from '../logic/property.ts';
 import { Cursor } from './cursor.ts';
 import { DeclarationParser, skipPast, type Connections } from './parse-declarations.ts';
@@ -35,13 +36,14 @@ interface Defaults {
   disable?: Node;
 }
 
+const MOST_STATEMENTS = 10_000;
 const containers = ['module', 'interface', 'checker', 'program'];
 const statements = ['assert', 'assume', 'restrict', 'cover'];
 const procedural =
   'always always_ff always_comb always_latch initial final generate for genvar function task class covergroup';
 
 export function parseAssertions(source: Source): StatementSyntax[] {
-  return new AssertionParser(new Cursor(source, preprocess(source))).all();
+  return withinStack(source.location, () => new AssertionParser(new Cursor(source, preprocess(source))).all());
 }
 
 class AssertionParser {
@@ -131,10 +133,12 @@ class AssertionParser {
     const { cursor, parser } = this;
     cursor.next();
     let target = cursor.next().text;
-    while (cursor.at('.', '[', ']') || cursor.token.kind === 'number' || target.endsWith('.'))
-      target += cursor.next().text;
+    for (let last = target; cursor.at('.', '[', ']') || cursor.token.kind === 'number' || last === '.';)
+      target += last = cursor.next().text;
     if (cursor.at(':')) throw parser.error(cursor.token, 'a list of instances in a bind is not supported');
     const at = cursor.token;
+    if (this.binds.length >= MOST_STATEMENTS)
+      throw parser.error(at, `one text may hold ${MOST_STATEMENTS} binds at most`);
     const module = cursor.name();
     const parameters = cursor.accept('#') ? this.connections() : undefined;
     this.binds.push({ target, module, at, parameters, owner: cursor.name(), ports: this.connections() });
@@ -249,6 +253,8 @@ class AssertionParser {
   ): void {
     const { parser } = this;
     const { kind, label, owner, target, start, end } = head;
+    if (this.pending.length >= MOST_STATEMENTS)
+      throw parser.error(head, `one text may hold ${MOST_STATEMENTS} statements at most`);
     const scope = new PropertyScope(parser.scope);
     this.pending.push(() => {
       parser.used.clear();

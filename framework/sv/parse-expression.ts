@@ -56,7 +56,8 @@ export class ExpressionParser {
   private binary(loosest: number): Node {
     const { cursor } = this;
     let left = this.unary();
-    for (let level; (level = precedence.get(cursor.token.text) ?? -1) >= loosest;) {
+    for (let level, links = 1; (level = precedence.get(cursor.token.text) ?? -1) >= loosest; links++) {
+      cursor.checkChain(links);
       const operator = cursor.next().text;
       left =
         operator === 'inside'
@@ -85,7 +86,8 @@ export class ExpressionParser {
 
   private postfix(primary: Node): Node {
     const { cursor } = this;
-    for (let base = primary; ;) {
+    for (let base = primary, links = 0; ; links++) {
+      cursor.checkChain(links);
       if (cursor.accept('.')) {
         base = this.member(base);
       } else if (cursor.accept("'")) {

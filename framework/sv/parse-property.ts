@@ -22,7 +22,12 @@ export class PropertyParser extends InstanceParser {
   property(loosest = 0): Node {
     const { cursor } = this;
     let left = this.prefixed(loosest);
-    for (let level; (level = levels.findIndex(({ operators }) => cursor.at(...operators))) >= loosest;) {
+    for (
+      let level, links = 1;
+      (level = levels.findIndex(({ operators }) => cursor.at(...operators))) >= loosest;
+      links++
+    ) {
+      cursor.checkChain(links);
       const at = cursor.next();
       const right = cursor.nested(() => this.property(levels[level].toRight ? level : level + 1));
       left = { kind: 'infix', operator: at.text, left, right, at, ...cursor.spanFrom(left) };
@@ -75,12 +80,14 @@ export class PropertyParser extends InstanceParser {
     const start = cursor.next();
     const left = this.condition();
     const branches: [condition: Node | undefined, then: Node][] = [];
+    let links = 0;
     do {
       let condition: Node | undefined;
       if (cursor.accept('default')) {
         cursor.accept(':');
       } else {
         do {
+          cursor.checkChain(++links);
           const right = this.expression();
           const span = cursor.spanFrom(right);
           const same: Node = { kind: 'binary', operator: '==', left, right, ...span };
@@ -103,7 +110,8 @@ export class PropertyParser extends InstanceParser {
     const { cursor } = this;
     const start = cursor.token;
     let first = cursor.at('##') ? undefined : this.repetition();
-    while (cursor.at('##')) {
+    for (let links = 1; cursor.at('##'); links++) {
+      cursor.checkChain(links);
       const operator = cursor.next();
       const cycles = this.delay();
       const at = cursor.spanFrom(operator);

@@ -27,22 +27,56 @@ export function underline(text: string, spans: readonly Span[], context: 'all' |
 
 /** The text with everything but the spans blanked. Offsets stay as they were. */
 export function excerpt(text: string, spans: readonly Span[]): string {
-  const kept = (at: number): boolean => spans.some(({ start, end }) => start <= at && at < end);
-  return text.replace(/\S/g, (character, at: number) => (kept(at) ? character : ' '));
+  const blank = (part: string): string => part.replace(/\S+/g, (word) => ' '.repeat(word.length));
+  let result = '';
+  for (const { start, end } of spans.toSorted((a, b) => a.start - b.start))
+    result += blank(text.slice(result.length, start)) + text.slice(Math.max(start, result.length), end);
+  return result + blank(text.slice(result.length));
 }
+
+const SHOWN = { lines: 24, columns: 400 };
 
 export function errorAt(source: Source, span: Span, problem: string): Diagnostic {
-  return new Diagnostic(problem, locate(source, span), underline(source.text, [span], 'touched'));
+  const starts = lineStarts(source);
+  const first = lineOf(starts, span.start);
+  const last = Math.min(lineOf(starts, Math.max(span.start, span.end - 1)), first + SHOWN.lines - 1);
+  const lines = starts.slice(first, last + 1).flatMap((start, i) => {
+    // Of a very long line, only what is near the start of the span is shown.
+    const from = Math.max(start, span.start - SHOWN.columns);
+    const end = (starts[first + i + 1] ?? source.text.length + 1) - 1;
+    const text = source.text.slice(from, Math.min(end, from + 2 * SHOWN.columns));
+    return underline(text, [{ start: span.start - from, end: span.end - from }], 'touched');
+  });
+  return new Diagnostic(problem, locate(source, span), lines);
 }
 
-export function locate({ text, location }: Source, span: Span): Location | undefined {
-  const before = text.slice(0, span.start).split('\n');
-  return (
-    location && {
-      file: location.file,
-      line: (location.line ?? 1) + before.length - 1,
-      column:
-        location.column === undefined ? undefined : before.at(-1)!.length + (before.length > 1 ? 1 : location.column),
-    }
-  );
+export function locate(source: Source, span: Span): Location | undefined {
+  const { location } = source;
+  if (!location) return undefined;
+  const starts = lineStarts(source);
+  const line = lineOf(starts, span.start);
+  return {
+    file: location.file,
+    line: (location.line ?? 1) + line,
+    column: location.column === undefined ? undefined : span.start - starts[line] + (line > 0 ? 1 : location.column),
+  };
+}
+
+const knownStarts = new WeakMap<Source, number[]>();
+
+function lineStarts(source: Source): number[] {
+  if (!knownStarts.has(source))
+    knownStarts.set(source, [0, ...Array.from(source.text.matchAll(/\n/g), ({ index }) => index + 1)]);
+  return knownStarts.get(source)!;
+}
+
+/** From 0. */
+function lineOf(starts: readonly number[], offset: number): number {
+  let low = 0;
+  for (let high = starts.length; high - low > 1;) {
+    const middle = (low + high) >>> 1;
+    if (starts[middle] <= offset) low = middle;
+    else high = middle;
+  }
+  return low;
 }

@@ -6,6 +6,7 @@ import * as t from '../../logic/operators.ts';
 import type { Names, Operand } from '../../logic/property.ts';
 import { signalOf, unknownOf, variableOf } from '../../logic/signal-variables.ts';
 import type { Term } from '../../logic/term.ts';
+import { WIDEST } from '../../sv/number.ts';
 import type { Host } from '../machine-bank.ts';
 
 export interface WavePlace {
@@ -132,6 +133,8 @@ export class WaveTree implements Host {
           t.extract(termOf({ path: `=${code}`, width: this.widths.get(code)! }), 0, width),
         ),
       );
+    const widest = parts.reduce((sum, { variable }) => sum + this.widths.get(variable.code)!, 0);
+    if (widest > WIDEST) return `${path} is ${widest} bits wide, and a rule can read ${WIDEST} at most`;
     const signed = signedTypes.includes(parts[0].variable.type);
     return {
       term: joined(variableOf),

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, statSync } from 'node:fs';
 import { dirname, parse, resolve } from 'node:path';
 import { Diagnostic } from './host/diagnostic.ts';
 import { shortPath, type Location } from './host/location.ts';
-import { readText } from './host/text-file.ts';
+import { lineAt, readText } from './host/text-file.ts';
 
 export interface FileList {
   readonly files: { path: string; namedAt: Location | undefined }[];
@@ -12,10 +12,15 @@ export interface FileList {
   readonly libraries: string[];
   readonly endings: string[];
   readonly plusargs: string[];
+  /** How many entries have been read. */
+  entries: number;
 }
 
+const DEEPEST = 64;
+const MOST_ENTRIES = 100_000;
+
 export function emptyList(includeDirs: string[]): FileList {
-  return { files: [], includeDirs, defines: {}, libraries: [], endings: [], plusargs: [] };
+  return { files: [], includeDirs, defines: {}, libraries: [], endings: [], plusargs: [], entries: 0 };
 }
 
 /** The first file in the library folders for each of these modules that has one. */
@@ -37,7 +42,14 @@ export function libraryFiles({ libraries, endings }: FileList, modules: Readonly
  */
 export function readFileList(path: string, namedAt: Location | undefined, into: FileList, within: string[] = []): void {
   if (within.includes(path)) throw new Diagnostic(`the file list ${shortPath(path)} includes itself`, namedAt);
-  const text = readText(path, namedAt).replace(/(?<=^|\s)\/\*[^]*?\*\//g, (comment) => comment.replace(/[^\n]/g, ''));
+  if (within.length >= DEEPEST) throw new Diagnostic(`file lists are nested more than ${DEEPEST} deep`, namedAt);
+  const text = readText(path, 'a file list', namedAt).replace(
+    /(?<=^|\s)\/\*[^]*?(\*\/|$)/g,
+    (comment, end, offset: number, whole: string) => {
+      if (!end) throw new Diagnostic('this comment has no end', { file: path, line: lineAt(whole, offset) });
+      return comment.replace(/[^\n]/g, '');
+    },
+  );
   /** The option that the next entry belongs to. */
   let pending = '';
   for (const [index, line] of text.split('\n').entries()) {
@@ -47,8 +59,10 @@ export function readFileList(path: string, namedAt: Location | undefined, into: 
       return existsSync(beside) || !existsSync(name) ? beside : resolve(name);
     };
     for (const [token] of line.replace(/(^|\s)(\/\/|#).*/, '').matchAll(/(?:"[^"]*"|\S)+/g)) {
+      if (++into.entries > MOST_ENTRIES)
+        throw new Diagnostic(`the file lists have more than ${MOST_ENTRIES} entries`, at);
       const entry = expandVariables(token.startsWith('+define+') ? token : token.replaceAll('"', ''), at);
-      const [, option, rest] = /^(\+incdir\+|\+define\+|\+libext\+|-I|-D)?(.*)$/.exec(entry)!;
+      const [, option, rest] = /^(\+incdir\+|\+define\+|\+libext\+|-I|-D)?(.*)$/s.exec(entry)!;
       const items = option?.startsWith('+') ? rest.split('+').filter(Boolean) : [rest];
       const owner = pending;
       pending = /^-[fFy]$/.test(entry) ? entry : '';
@@ -72,7 +86,7 @@ export function readFileList(path: string, namedAt: Location | undefined, into: 
 }
 
 function checkedFolder(path: string, at: Location): string {
-  if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) return path;
+  if (existsSync(path) && statSync(path).isDirectory()) return path;
   throw new Diagnostic(`cannot read ${shortPath(path)}: there is no such folder`, at);
 }
 
@@ -80,7 +94,7 @@ function expandVariables(text: string, at: Location): string {
   return text.replace(/\$(?:\{(\w+)\}|\((\w+)\)|(\w+))/g, (_, ...names: (string | undefined)[]) => {
     const name = (names[0] ?? names[1] ?? names[2])!;
     const value = process.env[name];
-    if (value === undefined) throw new Diagnostic(`the environment variable ${name} is not set`, at);
+    if (typeof value !== 'string') throw new Diagnostic(`the environment variable ${name} is not set`, at);
     return value;
   });
 }

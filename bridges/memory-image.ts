@@ -1,6 +1,7 @@
 /** Reads the files of `$readmemh` and `$readmemb` (IEEE 1800-2023, 21.4). */
 import { Diagnostic } from './host/diagnostic.ts';
 import { readText } from './host/text-file.ts';
+import { withoutComments } from './sources.ts';
 
 export interface ImageLimits {
   readonly path: string;
@@ -18,7 +19,7 @@ export function readImage(
   { path, width, low, high }: ImageLimits,
 ): { start: number; words: bigint[] }[] {
   const runs = [{ start, words: [] as bigint[] }];
-  const text = readText(file).replace(/\/\/.*|\/\*[^]*?\*\//g, (comment) => comment.replace(/[^\n]/g, ' '));
+  const text = withoutComments(readText(file, 'a memory image'));
   const number = radix === 16 ? /^[\da-f]+$/i : /^[01]+$/;
   for (const [index, line] of text.split('\n').entries()) {
     const at = { file, line: index + 1 };

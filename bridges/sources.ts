@@ -4,8 +4,9 @@ import { dirname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { emptyList, libraryFiles, readFileList, type FileList } from './file-list.ts';
 import { checkKeys, Diagnostic, didYouMean, show } from './host/diagnostic.ts';
+import { decode } from './host/encoding.ts';
 import { shortPath, type Location } from './host/location.ts';
-import { readText } from './host/text-file.ts';
+import { asText, readBytes, readText } from './host/text-file.ts';
 import { joinPath, MEMBER_MARK, splitPath } from './simulation.ts';
 
 export type Setting = number | bigint | string | boolean;
@@ -60,16 +61,15 @@ export interface Sources {
 
 const UNITS = ['s', 'ms', 'us', 'ns', 'ps', 'fs'];
 const identifier = /^[A-Za-z_][\w$]*$/;
-const commentOrString = /\/\/.*|\/\*[^]*?\*\/|"(?:[^"\\\n]|\\.)*"/g;
+/** Written so that neither a comment nor a string with no end is scanned more than once. */
+const commentOrString = /\/\/.*|\/\*[^]*?(?:\*\/|$)|(?<!\\)"[^"\\\n]*(?:\\.[^"\\\n]*){0,10000}"/g;
 const LARGEST_MENTIONED_FILE = 64 << 20;
 
 /** The text with its comments blanked; offsets and lines stay as they were. */
 export function withoutComments(text: string): string {
-  return text.replace(commentOrString, (found) => (found[0] === '"' ? found : found.replace(/[^\n]/g, ' ')));
-}
-
-export function lineAt(text: string, offset: number): number {
-  return text.slice(0, offset).split('\n').length;
+  return text.replace(commentOrString, (found) =>
+    found[0] === '"' ? found : found.replace(/[^\n]+/g, (line) => ' '.repeat(line.length)),
+  );
 }
 
 export function readSources(options: SourceOptions, at: Location | undefined): Sources {
@@ -109,7 +109,7 @@ export function readSources(options: SourceOptions, at: Location | undefined): S
   const settings = [...Object.values(parameters), ...Object.values(list.defines)].join('\n');
   const files =
     language === 'vhdl'
-      ? list.files.map(({ path, namedAt }) => ({ path, text: readText(path, namedAt), mentions: {} }))
+      ? list.files.map(({ path, namedAt }) => ({ path, text: readText(path, 'a design file', namedAt), mentions: {} }))
       : readAll(list, settings, options.top);
   checkTop(options.top, language, files, at);
   const roots = [...new Set(list.files.map((file) => file.path))];
@@ -178,19 +178,22 @@ function literal(what: string, value: Setting, at: Location | undefined): string
 /** Follows every string that names a file, since a macro or a parameter can carry an include or an image. */
 function readAll(list: FileList, settings: string, top: string): SourceFile[] {
   const files = new Map<string, SourceFile>();
-  const visit = (path: string, namedAt: Location | undefined, extra: string): void => {
+  const visit = (path: string, namedAt: Location | undefined, isRoot: boolean): void => {
     if (files.has(path)) return;
     const mentions: Record<string, string> = Object.create(null) as Record<string, string>;
-    const text = readText(path, namedAt);
+    const bytes = readBytes(path, 'a design file', namedAt);
+    // A string may name a file that is no text, such as one for $fread.
+    const text = isRoot ? asText(bytes, path, namedAt) : decode(bytes);
     files.set(path, { path, text, mentions });
-    for (const [found] of `${text}\n${extra}`.matchAll(commentOrString)) {
-      if (found[0] !== '"') continue;
+    const tried = new Set<string>();
+    for (const [found] of [text, isRoot ? settings : ''].flatMap((part) => [...part.matchAll(commentOrString)])) {
+      if (found[0] !== '"' || tried.size === tried.add(found).size) continue;
       const name = found.slice(1, -1);
       const target = [dirname(path), '.', ...list.includeDirs].map((folder) => resolve(folder, name)).find(isSmallFile);
-      if (target) visit((mentions[name] = target), undefined, '');
+      if (target) visit((mentions[name] = target), undefined, false);
     }
   };
-  for (const { path, namedAt } of list.files) visit(path, namedAt, settings);
+  for (const { path, namedAt } of list.files) visit(path, namedAt, true);
   // A library file joins the list when the design names its module and declares none of that name.
   for (let count = -1; list.libraries.length > 0 && count < files.size;) {
     count = files.size;
@@ -199,7 +202,7 @@ function readAll(list: FileList, settings: string, top: string): SourceFile[] {
     for (const name of texts.flatMap(modulesIn)) missing.delete(name);
     for (const path of libraryFiles(list, missing)) {
       list.files.push({ path, namedAt: undefined });
-      visit(path, undefined, settings);
+      visit(path, undefined, true);
     }
   }
   return [...files.values()];

@@ -2,6 +2,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Diagnostic } from './host/diagnostic.ts';
 import { shortPath, type Location } from './host/location.ts';
+import { plainImage } from './image-copy.ts';
 import type { SourceFile, Sources } from './sources.ts';
 
 const looksLikeHdl = (name: string): boolean => /\.(s?vh?|svi|h|inc)$/i.test(name);
@@ -39,13 +40,17 @@ export class Staging {
   ) {
     const hasImages = sources.files.some(({ text }) => text.includes('$readmem'));
     const rename = (text: string, mentions: SourceFile['mentions']): string =>
-      text.replace(/(`include\s*|\$\w+\s*\(\s*)?"((?:[^"\\\n]|\\.)*)"/g, (whole, use: string = '', name: string) => {
-        const path = mentions[name] as string | undefined;
-        if (path === undefined) return whole;
-        const isImage = hasImages && (use === '' ? !looksLikeHdl(name) : use.startsWith('$readmem'));
-        if (isImage && readsImages === 'when running') return use + JSON.stringify(shortPath(path));
-        return isImage || use.startsWith('`') ? `${use}"${this.nameOf(path)}"` : whole;
-      });
+      text.replace(
+        /(`include\s*|\$\w+\s*\(\s*)?(?<!\\)"([^"\\\n]*(?:\\.[^"\\\n]*){0,10000})"/g,
+        (whole, use: string = '', name: string) => {
+          const path = mentions[name] as string | undefined;
+          if (path === undefined) return whole;
+          const isImage = hasImages && (use === '' ? !looksLikeHdl(name) : use.startsWith('$readmem'));
+          if (isImage && readsImages === 'when running')
+            return use + JSON.stringify(plainImage(this.fileNamed(this.nameOf(path))!));
+          return isImage || use.startsWith('`') ? `${use}"${this.nameOf(path)}"` : whole;
+        },
+      );
     const setting = (value: string): string =>
       sources.files.reduce((text, { mentions }) => (text === value ? rename(text, mentions) : text), value);
 

@@ -91,7 +91,7 @@ export class ChangeParser {
         while (bytes[at] > SPACE) at++;
         if (
           kind === REAL &&
-          !/^[-+]?(\d+\.?\d*|\.\d+|inf\w*|nan)(e[-+]?\d+)?$/i.test(bytes.toString('latin1', start + 1, at))
+          !/^[-+]?(\d+(\.\d*)?|\.\d+|inf[a-z]{0,5}|nan)(e[-+]?\d+)?$/i.test(bytes.toString('latin1', start + 1, at))
         )
           throw this.unreadable(bytes, start, line);
         digitsFrom = -1;
@@ -170,7 +170,7 @@ export class ChangeParser {
     for (let digit; (digit = bytes[at] - ZERO) >= 0 && digit <= 9; at++) time = 10 * time + digit;
     if (at === from || at < end || end - from > EXACT_DIGITS) {
       const text = bytes.toString('latin1', from - 1, end);
-      if (!/^#\d+(\.0*)?$/.test(text)) throw new Malformed(`${quoted(text)} is not a time`, line);
+      if (!/^#\d{1,40}(\.0*)?$/.test(text)) throw new Malformed(`${quoted(text)} is not a time`, line);
       time = BigInt(text.slice(1, at - from + 1));
       if (time <= Number.MAX_SAFE_INTEGER) time = Number(time);
     }

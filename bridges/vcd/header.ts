@@ -1,4 +1,5 @@
 /** The declarations of a value change dump (IEEE 1800-2023, 21.7), with the liberties that simulators take. */
+import { decodeNarrow } from '../host/encoding.ts';
 
 export interface VcdVariable {
   /** The scopes around it, as the file spells them. */
@@ -28,6 +29,7 @@ export class Malformed extends Error {
 }
 
 const WIDEST = 1 << 24;
+const MOST = { depth: 256, variables: 5_000_000, nameLength: 4096 };
 const structural = ['$var', '$scope', '$upscope', '$enddefinitions', '$timescale'];
 
 /** Whether its values are vectors of bits, and not real numbers or strings. */
@@ -44,7 +46,9 @@ export class HeaderParser {
   private readonly variables: VcdVariable[] = [];
   private timescale: string | undefined;
   private scopes: readonly string[] = [];
-  private command: { keyword: string; line: number; words: string[] } | undefined;
+  /** The scopes that have a name. */
+  private named: readonly string[] = [];
+  private command: { keyword: string; line: number; words: string[]; length: number } | undefined;
 
   /** Gives the header when the word completes it. */
   take(word: string, line: number): VcdHeader | undefined {
@@ -54,12 +58,14 @@ export class HeaderParser {
         const hint = this.variables.length === 0 ? 'this is not a VCD file' : '$enddefinitions is missing';
         throw new Malformed(`expected a declaration such as $var, but found ${quoted(word)}: ${hint}`, line);
       }
-      this.command = { keyword: word, line, words: [] };
+      this.command = { keyword: word, line, words: [], length: 0 };
     } else if (word === '$end' && (command.keyword !== '$var' || command.words.length !== 2)) {
       this.command = undefined;
       return this.declare(command.keyword, command.words, command.line);
     } else if (structural.includes(command.keyword)) {
       if (structural.includes(word)) throw new Malformed(`${command.keyword} has no $end`, command.line);
+      if ((command.length += word.length + 1) > MOST.nameLength)
+        throw new Malformed(`this ${command.keyword} is longer than ${MOST.nameLength} characters`, command.line);
       command.words.push(word);
     }
     return undefined;
@@ -72,12 +78,15 @@ export class HeaderParser {
       if (this.scopes.length === 0) throw new Malformed('$upscope has no $scope', line);
       this.scopes = this.scopes.slice(0, -1);
     }
+    if (this.scopes.length > MOST.depth) throw new Malformed(`scopes are nested more than ${MOST.depth} deep`, line);
+    if (keyword.endsWith('scope')) this.named = this.scopes.filter(Boolean);
     if (keyword === '$timescale' && words.length > 0) {
       const match = /^(\d+(?:\.\d+)?)([munpfaz]?s)?$/i.exec(words.join(''));
       if (!match) throw new Malformed(`${quoted(words.join(''))} is not a time scale`, line);
       this.timescale = match[2] && `${match[1]} ${match[2].toLowerCase()}`;
     }
-    if (keyword === '$var') this.variables.push(this.variable(words, line));
+    if (keyword === '$var' && this.variables.push(this.variable(words, line)) > MOST.variables)
+      throw new Malformed(`the file declares more than ${MOST.variables} variables`, line);
     return undefined;
   }
 
@@ -90,7 +99,7 @@ export class HeaderParser {
     const [, whole, left, right] = /^(.+?) ?\[ ?(-?\d+) ?: ?(-?\d+) ?\]$/.exec(text) ?? [];
     const name = whole ?? text;
     return {
-      scopes: this.scopes.filter(Boolean),
+      scopes: this.named,
       name: name.startsWith('\\') ? name : name.replace(/ (?=[[\]\d])/g, ''),
       range: whole ? [Number(left), Number(right)] : undefined,
       type,
@@ -101,5 +110,5 @@ export class HeaderParser {
 }
 
 function utf8(bytes: string): string {
-  return /[\x80-\xff]/.test(bytes) ? Buffer.from(bytes, 'latin1').toString() : bytes;
+  return /[\x80-\xff]/.test(bytes) ? decodeNarrow(Buffer.from(bytes, 'latin1')) : bytes;
 }

@@ -2,7 +2,8 @@
 import { open, type FileHandle } from 'node:fs/promises';
 import { constants, createGunzip } from 'node:zlib';
 import { Diagnostic } from '../host/diagnostic.ts';
-import { unreadable } from '../host/text-file.ts';
+import { otherKind, wideEncoding, withoutMark } from '../host/encoding.ts';
+import { checkedFile, unreadable } from '../host/text-file.ts';
 import { ChangeParser, type ChangeSink, type Time } from './changes.ts';
 import { HeaderParser, Malformed, type VcdHeader } from './header.ts';
 
@@ -22,6 +23,7 @@ export async function readVcd(file: string, listen: (header: VcdHeader) => Chang
   const parser = new VcdParser(listen);
   let handle: FileHandle | undefined;
   let cut = false;
+  checkedFile(file);
   try {
     handle = await open(file);
     try {
@@ -66,13 +68,10 @@ async function* unzipped(chunks: AsyncGenerator<Buffer>): AsyncGenerator<Buffer>
 async function* asText(chunks: AsyncGenerator<Buffer>): AsyncGenerator<Buffer> {
   const { value: first, done } = await chunks.next();
   if (done) return;
-  const mark = first.toString('hex', 0, 3);
-  const encoding = /^(fffe|(0[9ad]|2[04])00)/.test(mark)
-    ? 'utf-16le'
-    : /^(feff|00(0[9ad]|2[04]))/.test(mark)
-      ? 'utf-16be'
-      : undefined;
-  if (!encoding) return yield* startingWith(first.subarray(mark === 'efbbbf' ? 3 : 0), chunks);
+  const other = otherKind(first);
+  if (other) throw new Malformed(`this is not a VCD file: ${other}`, 1);
+  const encoding = wideEncoding(first);
+  if (!encoding) return yield* startingWith(withoutMark(first), chunks);
   const decoder = new TextDecoder(encoding);
   for await (const chunk of startingWith(first, chunks)) yield Buffer.from(decoder.decode(chunk, { stream: true }));
 }
@@ -140,6 +139,8 @@ class VcdParser {
         const header = this.header.take(bytes.toString('latin1', start, at), this.line);
         if (header) this.codes = header.variables.map(({ code }) => code);
         if (header) this.changes = new ChangeParser(header, this.listen(header), this.line);
+      } else if (bytes[at] === 0) {
+        throw new Malformed('this is not a VCD file: it holds bytes that are not text', this.line);
       } else if (bytes[at++] === NEWLINE || (bytes[at - 1] === RETURN && bytes[at] !== NEWLINE)) {
         this.line++;
       }

@@ -90,7 +90,7 @@ export function designOf(files: readonly string[], flags: DesignFlags): { source
 }
 
 function onlyTop(files: readonly string[]): string {
-  const text = files.map((file) => withoutComments(readText(file, { file }))).join('\n');
+  const text = files.map((file) => withoutComments(readText(file, 'a design file', { file }))).join('\n');
   const modules = [...text.matchAll(/\bmodule\s+(\w+)/g)].map((match) => match[1]);
   const tops = modules.filter(
     (name) => !new RegExp(`(?<!\\bmodule\\s+|endmodule\\s*:\\s*)\\b${name}(\\s*#|\\s+\\w+\\s*[([])`).test(text),

@@ -45,7 +45,7 @@ async function types(specs: string[], { sim, check }: Options): Promise<void> {
     const file = typesPath(options.types ?? join(dirname(location?.file ?? '.'), `${options.top}.ports.ts`));
     if (done.has(file)) continue;
     done.add(file);
-    if (existsSync(file) && !readText(file).startsWith(TYPES_HEADER))
+    if (existsSync(file) && !readText(file, 'a design file').startsWith(TYPES_HEADER))
       throw new Diagnostic(`${shortPath(file)} was not written by seamark types, so it is not replaced`, location);
     const { declarations } = await probe(options, sim, location);
     if (check) {

@@ -1,9 +1,10 @@
 /** Reads, merges and writes `coverage.json`. */
 import { digest } from '../../bridges/host/cache.ts';
 import { Diagnostic, show } from '../../bridges/host/diagnostic.ts';
-import { readText } from '../../bridges/host/text-file.ts';
+import { readJson } from '../../bridges/host/json-file.ts';
 import { writeWhole } from '../../bridges/host/write-whole.ts';
-import { forEachHit, productOf, type Database, type GroupModel, type PointModel, type RunModel } from './model.ts';
+import type { Database, GroupModel, PointModel, RunModel } from './model.ts';
+import { faultOf, isGroup } from './soundness.ts';
 
 const FORMAT = 1;
 
@@ -31,16 +32,7 @@ export function writeDatabase(file: string, { groups, runs }: Database, notes?: 
 export function readDatabase(file: string): Database & { notes?: unknown } {
   const refuse = (problem: string): Diagnostic =>
     new Diagnostic(`this is no sound coverage file: ${problem}`, { file });
-  const text = readText(file, { file });
-  let parsed: (Database & { format?: unknown; notes?: unknown }) | null;
-  try {
-    parsed = JSON.parse(text) as typeof parsed;
-  } catch (error) {
-    throw refuse((error as Error).message);
-  }
-  if (parsed?.format !== FORMAT)
-    throw refuse(`its format is ${show(parsed?.format)}, and this release reads format ${FORMAT}`);
-  const { groups, runs, notes } = parsed;
+  const { groups, runs, notes } = readJson(file, 'sound coverage file', FORMAT, { file });
   if (!Array.isArray(groups) || !Array.isArray(runs)) throw refuse('it has no lists of groups and runs');
   const damaged = (groups as GroupModel[]).findIndex((group) => !isGroup(group));
   if (damaged >= 0) throw refuse(`group ${damaged + 1} is damaged`);
@@ -48,17 +40,8 @@ export function readDatabase(file: string): Database & { notes?: unknown } {
   for (const [index, run] of (runs as (RunModel | null)[]).entries()) {
     const { id, ...rest } = run ?? ({} as RunModel);
     if (id !== digest(rest)) throw refuse(`run ${index + 1} does not match its id`);
-    for (const [key, texts] of Object.entries(rest.hits)) {
-      const points = byKey.get(key)?.points;
-      if (points?.length !== texts.length)
-        throw refuse(`run ${index + 1} counts ${key}, which the file does not describe`);
-      for (const [i, point] of points.entries()) {
-        const size = productOf(point) + point.named.length;
-        forEachHit(texts[i].slice(texts[i].lastIndexOf(' ') + 1), (bin) => {
-          if (bin >= size) throw refuse(`run ${index + 1} counts a bin that ${point.name} does not have`);
-        });
-      }
-    }
+    const fault = faultOf(rest, byKey);
+    if (fault) throw refuse(`run ${index + 1} ${fault}`);
   }
   return { groups, runs, notes };
 }
@@ -144,24 +127,5 @@ function differenceOf(before: GroupModel, now: GroupModel): string | undefined {
     changed('the group', before, now, ['weight', 'goal']) ??
     unlike('point', ...([before, now].map(({ points }) => points.map(({ name }) => name)) as [string[], string[]])) ??
     before.points.map((point, i) => ofPoint(point, now.points[i])).find(Boolean)
-  );
-}
-
-function isGroup(group: GroupModel | null): boolean {
-  const all = (type: string, values: unknown): boolean =>
-    Array.isArray(values) && values.every((value) => typeof value === type);
-  const isPoint = (point: PointModel | null): boolean =>
-    !!point &&
-    all('string', [point.name, point.kind, point.text, point.digest, point.source?.file]) &&
-    all('number', [point.weight, point.goal, point.atLeast, point.source.line]) &&
-    Array.isArray(point.axes) &&
-    [...point.axes, point.named, Object.values(point.waived ?? [0])].every((names) => all('string', names)) &&
-    all('number', point.uncounted);
-  return (
-    !!group &&
-    all('string', [group.key, group.top, group.instance, group.type, group.source?.file]) &&
-    all('number', [group.weight, group.goal, group.source.line]) &&
-    Array.isArray(group.points) &&
-    group.points.every(isPoint)
   );
 }

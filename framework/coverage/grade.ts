@@ -67,7 +67,7 @@ export function gradeGroup(model: GroupModel, points: readonly PointGrade[]): Gr
 
 export function gradeAll({ groups, runs }: Database): Grades {
   const instances = groups.map((group) => {
-    const own = runs.filter(({ hits }) => group.key in hits);
+    const own = runs.filter(({ hits }) => Object.hasOwn(hits, group.key));
     const proofs = own.flatMap((run) =>
       run.proofs.filter((proof) => proof.group === group.key).map((proof) => ({ run, ...proof })),
     );

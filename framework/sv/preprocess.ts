@@ -1,6 +1,7 @@
 /** Compiler directives in a file of classes or assertions. The tokens of a macro or an include take the place of its use. */
 import { dirname, resolve } from 'node:path';
 import { readText } from '../../bridges/host/text-file.ts';
+import { DEEPEST_NESTING } from './cursor.ts';
 import { tokenize, type Token } from './lexer.ts';
 import { errorAt, locate, type Source } from './source.ts';
 
@@ -10,14 +11,28 @@ interface Macro {
 }
 
 const MOST_EXPANSIONS = 100_000;
+const MOST_TOKENS = 2_000_000;
 const DEEPEST_INCLUDE = 20;
 const withoutEffect = ['`timescale', '`default_nettype', '`resetall'];
 
-export function preprocess(source: Source, macros = new Map<string, Macro>(), depth = 0): Token[] {
+export function preprocess(source: Source): Token[] {
+  return expand(source, new Map(), { expansions: 0, tokens: 0 }, 0);
+}
+
+/** `spent` counts what macros and includes have added, in all files together. */
+function expand(
+  source: Source,
+  macros: Map<string, Macro>,
+  spent: { expansions: number; tokens: number },
+  depth: number,
+): Token[] {
   const pending = tokenize(source).reverse();
   const output: Token[] = [];
   const conditions: { opened: Token; isActive: boolean; wasTaken: boolean }[] = [];
-  let expansions = 0;
+  const spend = (use: Token, tokens: number): void => {
+    if (++spent.expansions > MOST_EXPANSIONS || (spent.tokens += tokens) > MOST_TOKENS)
+      throw errorAt(source, use, `${use.text} expands without end, or to more than ${MOST_TOKENS} tokens`);
+  };
   const peek = (): Token => pending.at(-1)!;
   const take = (): Token => (peek().kind === 'end' ? peek() : pending.pop()!);
   const restOfLine = ({ end }: Token): Token[] => {
@@ -45,7 +60,8 @@ export function preprocess(source: Source, macros = new Map<string, Macro>(), de
     const isActive = conditions.every((condition) => condition.isActive);
     if (text === '`ifdef' || text === '`ifndef') {
       const holds = macros.has(`\`${take().text}`) === (text === '`ifdef');
-      conditions.push({ opened: token, isActive: holds, wasTaken: holds });
+      if (conditions.push({ opened: token, isActive: holds, wasTaken: holds }) > DEEPEST_NESTING)
+        throw errorAt(source, token, `nested more than ${DEEPEST_NESTING} deep`);
     } else if (text === '`else' || text === '`elsif' || text === '`endif') {
       const open = conditions.pop();
       if (!open) throw errorAt(source, token, `syntax error: ${text} has no \`ifdef`);
@@ -78,19 +94,32 @@ export function preprocess(source: Source, macros = new Map<string, Macro>(), de
       const name = take();
       if (name.kind !== 'string') throw errorAt(source, token, 'syntax error: `include needs a file name in quotes');
       if (/^"uvm_\w+\.svh?"$/.test(name.text)) continue;
-      if (depth > DEEPEST_INCLUDE) throw errorAt(source, token, 'this file includes itself without end');
+      if (depth >= DEEPEST_INCLUDE)
+        throw errorAt(
+          source,
+          token,
+          `includes are nested more than ${DEEPEST_INCLUDE} deep; a file includes itself without end`,
+        );
       const file = resolve(dirname(source.location?.file ?? '.'), name.text.slice(1, -1));
-      const included = { text: readText(file, locate(source, token)), location: { file, line: 1 } };
-      for (const each of preprocess(included, macros, depth + 1).slice(0, -1))
+      const included = {
+        text: readText(file, 'a file of classes or assertions', locate(source, token)),
+        location: { file, line: 1 },
+      };
+      spend(token, included.text.length >> 2);
+      for (const each of expand(included, macros, spent, depth + 1).slice(0, -1))
         output.push({ ...each, start: token.start, end: name.end });
     } else if (macros.has(text)) {
-      if (++expansions > MOST_EXPANSIONS) throw errorAt(source, token, `${text} expands without end`);
       const { parameters, body } = macros.get(text)!;
       const values = parameters && takeArguments(token);
       if (parameters && values!.length !== Math.max(parameters.length, 1))
         throw errorAt(source, token, `${text} takes ${parameters.length} arguments, not ${values!.length}`);
-      const expanded = body.flatMap((each) => values?.[parameters!.indexOf(each.text)] ?? [each]);
-      for (const each of expanded.reverse()) pending.push({ ...each, start: token.start, end: token.end });
+      const given = new Map(parameters?.map((name, i) => [name, values![i]]));
+      const parts = body.map((each) => given.get(each.text) ?? [each]);
+      spend(
+        token,
+        parts.reduce((sum, { length }) => sum + length, 0),
+      );
+      for (const each of parts.flat().reverse()) pending.push({ ...each, start: token.start, end: token.end });
     } else if (text.startsWith('`uvm_')) {
       // These register, print and report. None changes what is drawn.
       if (peek().text === '(') takeArguments(token);

@@ -1,6 +1,7 @@
 /** A rule as the user wrote it, in either front end, and its one meaning. */
 import { Diagnostic, show } from '../../bridges/host/diagnostic.ts';
 import { CallSite, type Location } from '../../bridges/host/location.ts';
+import { withinStack } from '../../bridges/host/stack.ts';
 import { readText } from '../../bridges/host/text-file.ts';
 import { Expr } from '../logic/builder.ts';
 import { Prop } from '../logic/property-builder.ts';
@@ -50,24 +51,29 @@ export function parseRules(what: string, rules: Readonly<Record<string, Rule>>):
 }
 
 export function readStatements(file: string, namedAt?: Location): Statement[] {
-  return parseStatements({ text: readText(file, namedAt), location: { file, line: 1 } });
+  return parseStatements({
+    text: readText(file, 'a file of classes or assertions', namedAt),
+    location: { file, line: 1 },
+  });
 }
 
 /** One statement or more, each with a name of its own. */
 export function parseStatements(source: Source): Statement[] {
   const all = parseAssertions(source);
   if (all.length === 0) throw new Diagnostic('there is no assert, assume or cover statement here', source.location);
-  const taken = new Set<string>();
+  const taken = new Map<string, number>();
+  const owners = new Map<string | undefined, Set<string | undefined>>();
+  for (const { name, owner } of all) owners.set(name, (owners.get(name) ?? new Set()).add(owner));
   return all.map((syntax) => {
     const { kind, target, owner } = syntax;
     const rule = ofSyntax(syntax, source);
-    const shared = all.some((other) => other.name === syntax.name && other.owner !== owner);
+    const shared = owners.get(syntax.name)!.size > 1;
     const base = syntax.name
       ? `${shared && owner ? `${owner}.` : ''}${syntax.name}`
       : `${kind === 'bare' ? 'property' : kind}@${rule.location?.line ?? 1}`;
     let name = base;
-    for (let count = 2; taken.has(name); count++) name = `${base}#${count}`;
-    taken.add(name);
+    while (taken.has(name)) name = `${base}#${taken.set(base, taken.get(base)! + 1).get(base)}`;
+    taken.set(name, 1);
     return { kind, target, name, rule };
   });
 }
@@ -83,14 +89,15 @@ export function parseText(source: Source): ParsedRule {
 
 function ofSyntax(syntax: StatementSyntax, source: Source): ParsedRule {
   const { property } = syntax;
+  const location = locate(source, syntax);
   return {
     get text() {
       return excerpt(source.text, [syntax, ...syntax.uses]);
     },
-    location: locate(source, syntax),
-    lower: (names) => lowerProperty(property, source, names),
-    value: (names, width) => lowerValue(property, source, names, width),
-    operand: (names) => lowerOperand(property, source, names),
+    location,
+    lower: (names) => withinStack(location, () => lowerProperty(property, source, names)),
+    value: (names, width) => withinStack(location, () => lowerValue(property, source, names, width)),
+    operand: (names) => withinStack(location, () => lowerOperand(property, source, names)),
     error: (problem, span = syntax) => errorAt(source, span, problem),
   };
 }

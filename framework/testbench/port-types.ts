@@ -76,7 +76,9 @@ export type Ports = ${body(root, '')};
 /** How the file differs from the design's ports, if it does. */
 export function staleness(file: string, declarations: readonly Declaration[]): string | undefined {
   if (!existsSync(file)) return `${shortPath(file)} is missing`;
-  const written = [...readText(file).matchAll(/\/\*\* ((?:input|output|inout) .*) \*\//g)].map((match) => match[1]);
+  const written = [...readText(file, 'a design file').matchAll(/\/\*\* ((?:input|output|inout) .*) \*\//g)].map(
+    (match) => match[1],
+  );
   const present = declarations.flatMap((port) => describePort(port) ?? []);
   const only = (these: string[], those: string[], what: string): string[] => {
     const found = these.filter((port) => !those.includes(port));

@@ -2,10 +2,12 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Diagnostic, show } from '../../bridges/host/diagnostic.ts';
-import { readText } from '../../bridges/host/text-file.ts';
+import { readJson } from '../../bridges/host/json-file.ts';
 import { readSlot, type SignalDeclaration } from '../../bridges/simulation.ts';
 import type { Signal } from '../kernel/signal.ts';
 import type { Session } from './session.ts';
+
+const MOST_DIGITS = 1_000_000;
 
 /** The value of every input but the clock, by path. */
 export type Cycle = ReadonlyMap<string, bigint>;
@@ -24,21 +26,17 @@ export function witnessText(cycles: readonly Cycle[], run?: object): string {
 }
 
 export function readWitness(file: string): { cycles: Cycle[]; run: unknown } {
-  const text = readText(file);
+  const parsed = readJson(file, 'witness', 1);
   const refuse = (problem: string): Diagnostic => new Diagnostic(`this is no witness: ${problem}`, { file });
-  let parsed: { format?: unknown; cycles?: unknown; run?: unknown } | null;
-  try {
-    parsed = JSON.parse(text) as typeof parsed;
-  } catch (error) {
-    throw refuse((error as Error).message);
-  }
-  if (parsed?.format !== 1) throw refuse(`its format is ${show(parsed?.format)}, and this release reads format 1`);
   if (!Array.isArray(parsed.cycles)) throw refuse('it has no list of cycles');
   const cycles = parsed.cycles.map((row: unknown, index) => {
-    if (typeof row !== 'object' || row === null) throw refuse(`cycle ${index} is ${show(row)}`);
+    if (typeof row !== 'object' || row === null || Array.isArray(row)) throw refuse(`cycle ${index} is ${show(row)}`);
     return new Map(
       Object.entries(row).map(([path, value]) => {
-        if (!/^-?\d+$/.test(String(value))) throw refuse(`${path} is ${show(value)} in cycle ${index}`);
+        const isWhole = typeof value === 'string' ? /^-?\d+$/.test(value) : Number.isSafeInteger(value);
+        if (!isWhole) throw refuse(`${path} is ${show(value)} in cycle ${index}`);
+        if (String(value).length > MOST_DIGITS)
+          throw refuse(`${path} has more than ${MOST_DIGITS} digits in cycle ${index}`);
         return [path, BigInt(value as string)];
       }),
     );

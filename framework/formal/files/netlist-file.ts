@@ -1,6 +1,5 @@
-import { readFileSync } from 'node:fs';
 import { extname } from 'node:path';
-import { readText } from '../../../bridges/host/text-file.ts';
+import { asText, readBytes } from '../../../bridges/host/text-file.ts';
 import type { Model } from '../model.ts';
 import { readAiger } from './read-aiger.ts';
 import { readBench } from './read-bench.ts';
@@ -22,17 +21,9 @@ export function isNetlistFile(file: string): boolean {
 
 export function readNetlistFile(file: string): NetlistFile {
   const extension = extname(file).toLowerCase();
-  if (extension === '.blif') return readBlif(readText(file, { file }), file);
-  if (extension === '.bench') return readBench(readText(file, { file }), file);
-  return readAiger(binaryAiger(file) ?? Buffer.from(readText(file, { file })), file);
-}
-
-function binaryAiger(file: string): Buffer | undefined {
-  try {
-    const bytes = readFileSync(file);
-    return bytes.toString('latin1', 0, 4) === 'aig ' ? bytes : undefined;
-  } catch {
-    // `readText` says why.
-    return undefined;
-  }
+  const bytes = readBytes(file, 'a netlist', { file });
+  const text = (): string => asText(bytes, file, { file });
+  if (extension === '.blif') return readBlif(text(), file);
+  if (extension === '.bench') return readBench(text(), file);
+  return readAiger(bytes.toString('latin1', 0, 4) === 'aig ' ? bytes : Buffer.from(text()), file);
 }

@@ -122,7 +122,10 @@ export function randomizable(options: ItemOptions<Fields, never> | ClassFileOpti
     if (typeof value === 'bigint' || Number.isSafeInteger(value)) return [name, String(value)];
     throw new Diagnostic(`the parameter ${name} takes a whole number, not ${show(value)}`);
   });
-  const source = { text: readText(path), location: { file: path, line: 1, column: 1 } };
+  const source = {
+    text: readText(path, 'a file of classes or assertions'),
+    location: { file: path, line: 1, column: 1 },
+  };
   const type = classInFile(source, checkedName(options.class), new Map(texts));
   // The name of a bare class body is that of its file, which should not change what is drawn.
   return new Randomizable(type, options.class ?? [...type.fields.keys()].join());

@@ -38,14 +38,16 @@ export async function startIcarus(sources: Sources, launch: Launch, at: Location
 
   const staging = new Staging(sources, 'when running');
   // It has the design's coarsest precision or a coarser one, so that it changes nothing.
+  // As the first root it runs before the design's processes, which so see no edge when the clocks get their first values.
   staging.files.set(
     'seamark_waves.sv',
     `\`timescale 1s/1s\nmodule seamark_waves; string file; initial if ($value$plusargs("seamark_fst=%s", file))
-      begin $dumpfile(file); $dumpvars(0, ${top}); end endmodule\n`,
+      begin $dumpfile(file); $dumpvars(0, ${top}); end
+      initial $seamark_start; endmodule\n`,
   );
   const extra = resolveFlags(sources.flags.icarus);
   const flags = [
-    ...['-g2012', '-c', 'seamark.cf', '-s', top, '-s', 'seamark_waves', '-o', '../model.vvp'],
+    ...['-g2012', '-c', 'seamark.cf', '-s', 'seamark_waves', '-s', top, '-o', '../model.vvp'],
     ...Object.entries(staging.parameters).map(([name, value]) => `-P${top}.${name}=${value}`),
     ...extra.flags,
     ...[...staging.roots, 'seamark_waves.sv'],

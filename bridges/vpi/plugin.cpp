@@ -294,7 +294,10 @@ void load() {
         SystemTask task{SYSTEM_TASK, 0, name, finish, nullptr, nullptr, name};
         if (!isGhdl) vpi_register_systf(&task);
     }
-    callBack(START_OF_SIMULATION, 0, start);
+    if (isGhdl) return callBack(START_OF_SIMULATION, 0, start);
+    // In Icarus, a gate whose input is written from that callback never runs again. So the first process calls this.
+    SystemTask task{SYSTEM_TASK, 0, "$seamark_start", [](const char*) { return start(nullptr); }};
+    vpi_register_systf(&task);
 }
 
 }  // namespace

@@ -12,6 +12,7 @@ import { checkVerilog, withoutComments, type Sources } from '../sources.ts';
 import { Staging } from '../staging.ts';
 import { outline } from '../verilog/outline.ts';
 import { preprocess, type Token } from '../verilog/tokens.ts';
+import { withAllOnes } from './all-ones.ts';
 import { lostReference, missedImport, withQualifiedNames } from './imports.ts';
 import type { YosysModule } from './json.ts';
 import { withPrintedTasks } from './system-tasks.ts';
@@ -62,7 +63,7 @@ export async function elaborate(
   const tokens = preprocess(sources, toolMacros[view]);
   const units = tokens.some(({ text }) => text === 'import') ? outline(tokens) : undefined;
   const qualified = (text: string): string => (units ? withQualifiedNames(text, units) : text);
-  const staging = new Staging(sources, 'when building', (text) =>
+  const staging = new Staging(withAllOnes(sources, tokens), 'when building', (text) =>
     withPrintedTasks(withPlainCases(qualified(view === 'synthesis' ? text : asSimulated(text)))),
   );
   const files = new Map(staging.files);

@@ -139,5 +139,9 @@ function forcing({ forceable }: Sources, work: string): string[] {
 export function explain(output: string, staging: Staging, at: Location | undefined): Diagnostic {
   const [, name = '', line = '0', message = output] =
     /^%Error(?:-\w+)?: (?:(\S+?):(\d+):(?:\d+:)? )?(.*)/m.exec(output) ?? [];
-  return staging.diagnostic(`Verilator cannot read this: ${message}`, name, Number(line), at);
+  const missing = /^Cannot find file containing module: ('.*')/.exec(message)?.[1];
+  const problem = missing
+    ? `the module ${missing} is in none of the sources`
+    : `Verilator cannot read this: ${message}`;
+  return staging.diagnostic(problem, name, Number(line), at);
 }

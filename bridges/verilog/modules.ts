@@ -27,6 +27,8 @@ export interface Instance {
   readonly module: Module;
   readonly name: string;
   readonly isArray: boolean;
+  /** The index of the `(` of its connections. */
+  readonly open: number;
   readonly connections: ReadonlyMap<string, readonly string[]>;
 }
 
@@ -55,7 +57,7 @@ export class Modules {
         const open = tokens[at + 1].text === '[' ? afterGroup(tokens, at + 1) : at + 1;
         if (tokens[open]?.text !== '(') break;
         const connections = connectionsOf(module, itemsOf(tokens, open));
-        found.push({ module, name: tokens[at].text, isArray: open > at + 1, connections });
+        found.push({ module, name: tokens[at].text, isArray: open > at + 1, open, connections });
         i = at = afterGroup(tokens, open);
         if (tokens[at++]?.text !== ',') break;
       }

@@ -4,7 +4,9 @@ import type { Location } from '../../bridges/host/location.ts';
 import { findTool } from '../../bridges/host/tools.ts';
 import type { Sources } from '../../bridges/sources.ts';
 import { readWithVerilator } from '../../bridges/verilator/elaborate.ts';
-import { elaborate, toolDependentLine, type View } from '../../bridges/yosys/elaborate.ts';
+import { preprocess } from '../../bridges/verilog/tokens.ts';
+import { elaborate, toolDependentLine, toolMacros, type View } from '../../bridges/yosys/elaborate.ts';
+import { withSimplerText } from '../../bridges/yosys/simpler-text.ts';
 import { fromYosys } from './from-yosys.ts';
 import type { Netlist } from './netlist.ts';
 import { fromVerilator } from './verilator/from-verilator.ts';
@@ -27,6 +29,32 @@ export async function loadNetlist(
   return netlist;
 }
 
+/** For guesses about a design. Verilator answers in a fraction of Yosys's time. */
+export async function quickNetlist(sources: Sources): Promise<Netlist | undefined> {
+  try {
+    return fromVerilator(await readWithVerilator(sources, 'synthesis', undefined));
+  } catch (error) {
+    if (error instanceof Diagnostic) return undefined;
+    throw error;
+  }
+}
+
+async function readWithYosys(
+  sources: Sources,
+  view: View,
+  at: Location | undefined,
+  forceable: readonly string[],
+): Promise<Netlist> {
+  try {
+    return fromYosys(await elaborate(sources, view, at, forceable), forceable);
+  } catch (error) {
+    const isOnlyReader = forceable.length > 0 || !findTool('verilator');
+    if (!isOnlyReader || !(error instanceof Diagnostic) || !error.problem.startsWith('Yosys ')) throw error;
+    const simpler = withSimplerText(sources, preprocess(sources, toolMacros[view]));
+    return fromYosys(await elaborate(simpler, view, at, forceable), forceable);
+  }
+}
+
 /**
  * Yosys needs no installation, so it comes first, and Verilator reads what it cannot. The order is turned round for a
  * design with interfaces, which Yosys reads only in part.
@@ -37,7 +65,7 @@ async function read(
   at: Location | undefined,
   forceable: readonly string[],
 ): Promise<Netlist> {
-  const byYosys = async (): Promise<Netlist> => fromYosys(await elaborate(sources, view, at, forceable), forceable);
+  const byYosys = (): Promise<Netlist> => readWithYosys(sources, view, at, forceable);
   const byVerilator = async (): Promise<Netlist> => fromVerilator(await readWithVerilator(sources, view, at));
   if (sources.language !== 'verilog' || forceable.length > 0) return byYosys();
   const hasVerilator = Boolean(findTool('verilator'));

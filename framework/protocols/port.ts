@@ -194,7 +194,15 @@ function findSignals(
     const signal: unknown = scope[name];
     return signal instanceof LiveSignal && signal.declaration.direction !== undefined;
   };
-  const names = new PortNames(nameOfScope(scope), Object.keys(scope), prefix, undefined, isPort);
+  // Of an interface port of the top, what its modport leaves out is not there.
+  const ports = nameOfScope(scope).includes('.') ? Object.keys(scope).filter((name) => isPort(name)) : [];
+  const names = new PortNames(
+    nameOfScope(scope),
+    ports.length > 0 ? ports : Object.keys(scope),
+    prefix,
+    undefined,
+    isPort,
+  );
   const found = new Found(
     [...nameOfScope(scope).split('.').slice(1), prefix].filter(Boolean).join('.') || nameOfScope(scope),
     specs,

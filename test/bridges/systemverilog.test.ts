@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
+import { spawnSync } from 'node:child_process';
+import { createRequire } from 'node:module';
 import { contract, design, sv } from 'seamark';
-import { seamark } from '../support/command-line.ts';
+import { seamark, sourceUrl } from '../support/command-line.ts';
 import { failure, inline, scratch } from '../support/scratch.ts';
 import { describeWith } from '../support/tools.ts';
 
@@ -96,6 +98,40 @@ describe('SystemVerilog that Yosys cannot read, with no Verilator', () => {
       env: { PATH: '' },
     });
     assert.match(stderr, /m\.sv:2: Yosys cannot follow the name u\.a; .*install verilator/);
+  });
+
+  it('reads return, inside and a pattern of zeros', () => {
+    const text = `package p;
+      typedef struct packed { logic [3:0] at; logic hit; } found_t;
+      function automatic logic [3:0] lowest(input logic [7:0] bits);
+        logic [7:0] rest;
+        rest = bits;
+        for (int i = 0; i < 8; i++) if (rest[i]) return i;
+        return 15;
+      endfunction
+    endpackage
+    module m (input logic [7:0] d, output p::found_t q);
+      always_comb begin q = '{default: '0}; if (d inside {3, [16:40]} || d[7:6] inside {2}) q = {p::lowest(d), 1'b1}; end
+    endmodule`;
+    const script = `import { design } from '${sourceUrl}';
+      await design({ sources: ['m.sv'], top: 'm' }).run(async (tb) => {
+        for (let d = 0; d < 256; d++) { tb.dut.d.value = d; await tb.settled(); console.log(String(tb.dut.q.value)); }
+      });`;
+    const { stdout, stderr } = spawnSync(
+      process.execPath,
+      ['--import', createRequire(import.meta.url).resolve('tsx'), 'run.mjs'],
+      {
+        cwd: scratch({ 'm.sv': text, 'run.mjs': script }),
+        env: { ...process.env, PATH: '', SEAMARK_SIM: 'embedded' },
+        encoding: 'utf8',
+      },
+    );
+    const expected = (d) => (d === 3 || (d >= 16 && d <= 40) || d >> 6 === 2 ? 2 * Math.log2(d & -d) + 1 : 0);
+    assert.deepEqual(
+      stdout.trim().split('\n').map(Number),
+      Array.from({ length: 256 }, (_, d) => expected(d)),
+      stderr,
+    );
   });
 
   it('says what the director needs', () => {

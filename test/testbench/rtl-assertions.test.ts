@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
-import { contract, stream, sv } from 'seamark';
+import { axiStream, contract, stream, sv } from 'seamark';
 import { seamark } from '../support/command-line.ts';
 import { failure, inline, scratch } from '../support/scratch.ts';
 import { describeWith, onEachSimulator, verilogSimulators } from '../support/tools.ts';
@@ -156,11 +156,12 @@ describeWith(['verilator', 'g++'], 'interfaces as ports of the top', () => {
   for (const simulator of ['verilator', 'embedded'])
     it(`may be arrays, and bring the clock, on ${simulator}`, () =>
       inline(
-        `interface pin (input logic tick); logic [3:0] d, q; modport side(input tick, d, output q); endinterface
+        `interface pin #(W = 2) (input logic tick); logic [W - 1:0] d, q; modport side(input tick, d, output q); endinterface
       module pair #(N = 2) (pin.side pins[N]);
-        for (genvar i = 0; i < N; i++) always_ff @(posedge pins[i].tick) pins[i].q <= pins[N - 1 - i].d;
+        localparam W = pins[0].W;
+        for (genvar i = 0; i < N; i++) always_ff @(posedge pins[i].tick) pins[i].q <= W'(pins[N - 1 - i].d);
       endmodule`,
-        { clock: 'pins.tick' },
+        { clock: 'pins.tick', parameters: { 'pins.W': 4 } },
       ).run(
         async (tb) => {
           tb.dut.pins[0].d.value = 7;
@@ -169,6 +170,14 @@ describeWith(['verilator', 'g++'], 'interfaces as ports of the top', () => {
         },
         { simulator, waves: join(scratch(), 'pair.vcd') },
       ));
+
+  it('show a protocol only what their modport has', () =>
+    inline(
+      `interface bus; logic tvalid, tready, tlast; logic [7:0] tdata; modport sink(input tvalid, tdata, output tready); endinterface
+      module m (input clk, bus.sink s); assign s.tready = 1; endmodule`,
+    ).run((tb) => assert.deepEqual([...axiStream.at(tb.dut.s).found.signals.keys()], ['tvalid', 'tready', 'tdata']), {
+      simulator: 'embedded',
+    }));
 
   it('name a parameter that they do not have', () =>
     failure(

@@ -5,6 +5,7 @@ import type { Location } from '../../../bridges/host/location.ts';
 import { withinStack } from '../../../bridges/host/stack.ts';
 import type { Sources } from '../../../bridges/sources.ts';
 import { Connections } from '../../../bridges/verilog/connections.ts';
+import { withoutDefaultInputs } from '../../../bridges/verilog/default-inputs.ts';
 import { withPlainPorts } from '../../../bridges/verilog/interface-ports.ts';
 import { Modules } from '../../../bridges/verilog/modules.ts';
 import { takeOver, type RtlProperty } from '../../../bridges/verilog/take-over.ts';
@@ -43,11 +44,13 @@ function prepared(given: Sources, simulator: View, mode: AssertionMode, at: Loca
     mentions(
       /\b(assert|assume|cover|restrict)[\s\\]+(property|sequence)\b|\bend(property|sequence|clocking)\b|^[ \t]*bind\s/m,
     );
-  if (!hasInterfaces && !hasProperties) return { sources: given, properties: new Map() };
+  const hasDefaults = mentions(/\binput\b[^;\n=/]{1,200}=[^=]/);
+  if (!hasInterfaces && !hasProperties && !hasDefaults) return { sources: given, properties: new Map() };
   const key = digest([given, simulator, mode]);
   if (last?.key === key) return last.prepared;
 
-  let sources = hasInterfaces ? withPlainPorts(given, preprocess(given, toolMacros[simulator]), at) : given;
+  let sources = hasDefaults ? withoutDefaultInputs(given, preprocess(given, toolMacros[simulator])) : given;
+  if (hasInterfaces) sources = withPlainPorts(sources, preprocess(sources, toolMacros[simulator]), at);
   const properties = new Map<string, RtlProperty & { statement: Statement | Diagnostic }>();
   // The director's copy is read as synthesis reads it, which may find statements that the simulator does not.
   for (const view of hasProperties ? [simulator, 'synthesis' as const] : []) {

@@ -19,7 +19,7 @@ export class Replica {
   private readonly layout: StateLayout;
   private readonly state: Int32Array;
   private readonly compared: { path: string; slot: Slot; term: Term }[];
-  private readonly step: (state: Int32Array, sample: Int32Array) => number;
+  private readonly step: (state: Int32Array, sample: Int32Array, compares: boolean) => number;
 
   /** `slots` says where the inputs and the signals to compare lie in a sample. Bits in `unknowns` agree with any value. */
   constructor(design: SynchronousDesign, slots: ReadonlyMap<string, Slot>, unknowns = new Map<string, Slot>()) {
@@ -42,17 +42,17 @@ export class Replica {
       const known = unknowns.has(path) ? loadSlot('s', unknowns.get(path)!).map((limb) => ` & ~(${limb})`) : [];
       const keep = ours.map((limb, i) => `m[${kept.word + i}] = ${limb};`).join(' ');
       program.statement(
-        `if (${ours.map((limb, i) => `(${limb} ^ (${theirs[i]}))${known[i] ?? ''}`).join(' || ')}) { ${keep} return ${index + 1}; }`,
+        `if (compares && (${ours.map((limb, i) => `(${limb} ^ (${theirs[i]}))${known[i] ?? ''}`).join(' || ')})) { ${keep} return ${index + 1}; }`,
       );
     }
     layout.emitStep(program, design.registers, design.memories);
-    this.step = program.compile('m', 's');
+    this.step = program.compile('m', 's', 'compares');
     this.state = layout.powerUp();
   }
 
   /** Compares the values from just before an edge, and then takes that edge. */
-  advance(sample: Int32Array): Mismatch | undefined {
-    const index = this.step(this.state, sample) - 1;
+  advance(sample: Int32Array, compares = true): Mismatch | undefined {
+    const index = this.step(this.state, sample, compares) - 1;
     if (index < 0) return undefined;
     const { path, slot, term } = this.compared[index];
     return { path, simulated: readSlot(sample, slot), netlist: this.register(term) };

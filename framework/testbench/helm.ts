@@ -10,16 +10,19 @@ import { Replica } from '../director/replica.ts';
 import * as t from '../logic/operators.ts';
 import { variableOf } from '../logic/signal-variables.ts';
 import { support, type Term } from '../logic/term.ts';
+import { withoutClockGates, withSampledLatches } from '../netlist/latches.ts';
 import type { Netlist } from '../netlist/netlist.ts';
 import { synchronous, type SynchronousDesign } from '../netlist/synchronous.ts';
 import { resetLength } from '../netlist/timetable.ts';
 import { formatValue } from './recent-samples.ts';
 import type { BoundRule } from './rule-compiler.ts';
 import type { Session } from './session.ts';
-import { netlistAs, simulatedView } from './views.ts';
+import { netlistAs, netlistOfVhdl, simulatedView } from './views.ts';
 
 /** The director cannot work on this run, for a reason that is no fault in the design. */
 export class Adrift extends Error {}
+
+const NO_VHDL_PROOFS = "the netlist of VHDL knows no 'U' and no sensitivity list";
 
 export type Target = Standing & WordTarget;
 
@@ -48,6 +51,8 @@ export class SessionHelm implements Helm<Target, Plan> {
   readonly seed: number;
   readonly moves = true;
   private replayed = 0;
+  /** Why the copy may part from a design that has no fault. */
+  private doubt: string | undefined;
 
   /** `design` is the one that synthesis sees. `simulated` is the one that the simulator sees, or why it cannot be had. */
   private constructor(
@@ -98,10 +103,23 @@ export class SessionHelm implements Helm<Target, Plan> {
     targets: readonly Pick<Rules, 'registers'>[],
   ): Promise<SessionHelm> {
     const { sources, location } = session.setup;
-    const netlist = await session.kernel.hold(netlistAs(sources, 'synthesis', location));
+    const { kernel, clocks } = session;
+    const isVhdl = sources.language === 'vhdl';
+    const netlist = await kernel.hold(
+      isVhdl
+        ? netlistOfVhdl(sources, kernel.simulation.declarations, location)
+        : netlistAs(sources, 'synthesis', location),
+    );
     if (typeof netlist === 'string') throw new Adrift(`the director needs a netlist: ${netlist}`);
-    const simulated = await session.kernel.hold(simulatedView(sources, session.simulator, location));
-    return new SessionHelm(session, synchronous(netlist, session.clocks), simulated, mayReset, targets);
+    const simulated = isVhdl ? NO_VHDL_PROOFS : await kernel.hold(simulatedView(sources, session.simulator, location));
+    const edges = clocks.map(({ name }) => name);
+    const followable = (each: Netlist): Netlist => withSampledLatches(withoutClockGates(each), edges);
+    const copy = followable(netlist);
+    const proved = typeof simulated === 'string' ? simulated : followable(simulated);
+    const helm = new SessionHelm(session, synchronous(copy, clocks), proved, mayReset, targets);
+    if (isVhdl) helm.doubt = "GHDL's synthesis and its simulation differ, as they may after a 'U'";
+    else if (copy.unknowns.size > netlist.unknowns.size) helm.doubt = 'a latch may have been open between two edges';
+    return helm;
   }
 
   question({ hit }: Target): Question<Plan> | string {
@@ -176,8 +194,9 @@ export class SessionHelm implements Helm<Target, Plan> {
     );
     if (poked) throw new Adrift(`the test wrote ${poked.path}, and the netlist copy can follow only the inputs`);
     history!.replay(this.replayed + 1, kernel.cycle, (sample, cycle) => {
-      const mismatch = this.replica.advance(sample);
+      const mismatch = this.replica.advance(sample, !this.doubt || cycle > this.rules.resetCycles);
       if (!mismatch) return;
+      if (this.doubt) throw new Adrift(`the netlist copy lost ${mismatch.path} at cycle ${cycle}: ${this.doubt}`);
       if (this.design.asynchronous && kernel.wroteBetweenEdges) {
         throw new Adrift(
           `the netlist copy lost ${mismatch.path} at cycle ${cycle}: the test wrote between clock edges, and the design has asynchronous resets or other clock edges`,

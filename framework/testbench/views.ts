@@ -1,7 +1,10 @@
+import { synthesize } from '../../bridges/ghdl/synthesize.ts';
 import { Diagnostic } from '../../bridges/host/diagnostic.ts';
 import { formatLocation, type Location } from '../../bridges/host/location.ts';
+import type { Declaration } from '../../bridges/simulation.ts';
 import type { Sources } from '../../bridges/sources.ts';
 import { toolDependentLine, type View } from '../../bridges/yosys/elaborate.ts';
+import { fromGhdl } from '../netlist/from-ghdl.ts';
 import { loadNetlist } from '../netlist/load.ts';
 import type { Netlist } from '../netlist/netlist.ts';
 
@@ -10,6 +13,22 @@ export async function netlistAs(sources: Sources, view: View, at: Location | und
   try {
     return await loadNetlist(sources, view, at);
   } catch (error) {
+    if (error instanceof Diagnostic) return error.message.split('\n')[0];
+    throw error;
+  }
+}
+
+/** The same for VHDL. `declarations` are the simulator's. */
+export async function netlistOfVhdl(
+  sources: Sources,
+  declarations: readonly Declaration[],
+  at: Location | undefined,
+): Promise<Netlist | string> {
+  try {
+    return fromGhdl(await synthesize(sources, at), declarations);
+  } catch (error) {
+    if (error instanceof RangeError)
+      return `GHDL's netlist of ${sources.top} is too deep or too large: ${error.message}`;
     if (error instanceof Diagnostic) return error.message.split('\n')[0];
     throw error;
   }

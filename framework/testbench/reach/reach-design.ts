@@ -7,6 +7,7 @@ import { Prover } from '../../director/proof.ts';
 import { drawLighthouses } from '../../director/search/drawing.ts';
 import type { Logbook } from '../../director/search/logbook.ts';
 import { withoutArithmetic } from '../../formal/words/arithmetic.ts';
+import { withoutClockGates, withSampledLatches } from '../../netlist/latches.ts';
 import { synchronous } from '../../netlist/synchronous.ts';
 import type { TargetResult } from '../close-coverage.ts';
 import { design, type DesignOptions } from '../design.ts';
@@ -40,7 +41,8 @@ export async function reachDesign(options: ReachOptions): Promise<TargetResult[]
   const { request, deadline, seed, simulator, out, effort, engines, passes, depth, signal } = options;
   const hasTargets = request.covers.length > 0 || !!request.assertions?.length || !!request.targets;
   const read = await readDesign(options.files, hasTargets, request.at, simulator);
-  const { files, sources, netlist } = read;
+  const { files, sources } = read;
+  const netlist = withoutClockGates(read.netlist);
   const problem = poseProblem(netlist, request, sitesOf(read, netlist.declarations));
   const { rules } = problem;
   const witnesses = new Map<Target, Pick<TargetResult, 'cycle' | 'witness'>>();
@@ -55,7 +57,10 @@ export async function reachDesign(options: ReachOptions): Promise<TargetResult[]
     throw new Diagnostic(
       'there is no target: give --cover or --assert, or put cover or assert statements in the design',
     );
-  const model = synchronous(netlist, timingOf(problem));
+  const timing = timingOf(problem);
+  const edges = typeof timing === 'string' ? [timing] : timing.map(({ name }) => name);
+  // With statements in the design, the netlist may be the only judge of a hit, so nothing about a latch is guessed.
+  const model = synchronous(netlist.effects.length > 0 ? netlist : withSampledLatches(netlist, edges), timing);
   const simulated = await simulatedView(sources, simulator, undefined);
   const unprovable =
     typeof simulated === 'string'
@@ -64,7 +69,10 @@ export async function reachDesign(options: ReachOptions): Promise<TargetResult[]
           problem.statements.length + rules.assumptions.length > request.assumptions.length
         ? 'simulation and synthesis read different statements'
         : undefined;
-  const proved = typeof simulated === 'string' || unprovable ? model : synchronous(simulated, timingOf(problem));
+  const proved =
+    typeof simulated === 'string' || unprovable
+      ? model
+      : synchronous(withSampledLatches(withoutClockGates(simulated), edges), timing);
   const prover = new Prover(options.freesArithmetic ? withoutArithmetic(proved) : proved, rules, false);
   prover.givesHints = passes?.includes('invariants') ?? !engines;
   prover.relatesStages = !engines && request.targets !== undefined;

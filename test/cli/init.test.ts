@@ -145,7 +145,7 @@ describe('the files that seamark init lists', () => {
   it('are those that the top needs, with packages before their users', () => {
     const files = {
       'a.sv': 'module a; import y::*; b u (); endmodule',
-      'b.sv': 'module b; endmodule',
+      'b.sv': 'module b; initial $display("no module c here"); endmodule',
       'c.sv': 'module c; a u (); endmodule',
       'd.v': 'reg pasted; initial pasted = 0;',
       'y.sv': 'package y; localparam N = z::N; endpackage',

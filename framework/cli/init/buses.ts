@@ -25,6 +25,8 @@ type Attempt = [protocol: Bus['protocol'], prefix: string, options: BusOptions];
 
 const protocols = { axi4, axiLite, apb, wishbone, axiStream, stream };
 const leaders = { axiLite: 'a[wr]valid', apb: 'psel', wishbone: 'cyc', axiStream: 'tvalid' } as const;
+/** A FIFO's outputs of these names change while an item waits. */
+const gauges = /^(level|count|cnt|usage|fill|(alm(ost)?_?)?(full|empty))$/i;
 const plain = (name: string): string => name.replace(/^[io]_|_[io]$/i, '');
 
 /** `misses` says why a bus that seemed to be there was not taken. */
@@ -102,9 +104,11 @@ export function findBuses(dut: Scope, ports: readonly SignalDeclaration[]): { bu
       .toReversed()
       .filter(([port]) => !buses.some(({ protocol, paths }) => protocol !== 'stream' && paths.includes(port.path))),
   );
+  const reasons = [...told].filter(([port, why]) => isFree(port) || !/ stream: /.test(why)).map(([, why]) => why);
   return {
     buses,
-    misses: [...told].filter(([port]) => isFree(port) || !/ stream: /.test(told.get(port)!)).map(([, why]) => why),
+    // The read and the write side of one bus miss for the same reason.
+    misses: [...new Map(reasons.map((why) => [why.replace(/^\S+/, ''), why])).values()],
   };
 }
 
@@ -134,9 +138,8 @@ function handshake(
     // With no stem, only a name says that a port belongs to the stream.
     const belongs =
       prefix !== '' || /^(data|payload|last|bits)/i.test(field) || (isAlone && nameOf(port) !== port.path);
-    return goesAlong && belongs && /^[A-Za-z]\w*$/.test(field) && !/(valid|vld|ready|rdy)$/i.test(field)
-      ? [[field, nameOf(port)]]
-      : [];
+    const isStatus = /(valid|vld|ready|rdy)$/i.test(field) || (port.direction === 'output' && gauges.test(field));
+    return goesAlong && belongs && /^[A-Za-z]\w*$/.test(field) && !isStatus ? [[field, nameOf(port)]] : [];
   });
   const payload = fields.map(([field]) => field);
   const simple = String(payload) === 'data' ? {} : { payload };

@@ -4,14 +4,16 @@ import type { Command } from 'commander';
 import { Diagnostic, didYouMean } from '../../../bridges/host/diagnostic.ts';
 import { MEMBER_MARK, type SignalDeclaration } from '../../../bridges/simulation.ts';
 import { readSources } from '../../../bridges/sources.ts';
+import { quickNetlist } from '../../netlist/load.ts';
 import { design, type DesignOptions } from '../../testbench/design.ts';
 import { typesText } from '../../testbench/port-types.ts';
-import { netlistAs } from '../../testbench/views.ts';
+import { netlistAs, netlistOfVhdl } from '../../testbench/views.ts';
 import { addDesignOptions, designOf, type DesignFlags } from '../design-flags.ts';
 import { probe } from '../probe.ts';
 import { findBuses } from './buses.ts';
+import { findLanes } from './lanes.ts';
 import { neededFiles } from './needed-files.ts';
-import { playsOthers, testbenchText, type Plan } from './testbench-text.ts';
+import { heldValue, playedOthers, testbenchText, type Plan } from './testbench-text.ts';
 import { guessClocks, guessResets, type Guess } from './timing.ts';
 
 interface Options extends DesignFlags {
@@ -54,7 +56,11 @@ async function init(files: string[], flags: Options): Promise<void> {
   const isSet = ([, value]: [string, unknown]): boolean => Object.keys(value as object).length > 0;
   const described = Object.fromEntries(Object.entries({ ...given, sources }).filter(isSet)) as unknown as DesignOptions;
   const { simulator, declarations, sources: prepared } = await probe(described, flags.sim);
-  const read = prepared.language === 'verilog' ? await netlistAs(prepared, 'synthesis', undefined) : 'it is VHDL';
+  const quick = simulator === 'verilator' ? await quickNetlist(prepared) : undefined;
+  const read =
+    prepared.language === 'vhdl'
+      ? await netlistOfVhdl(prepared, declarations, undefined)
+      : (quick ?? (await netlistAs(prepared, 'synthesis', undefined)));
   const netlist = typeof read === 'string' ? undefined : read;
 
   const ports = declarations.flatMap((port) => (port.kind === 'signal' && port.direction ? port : []));
@@ -90,6 +96,9 @@ async function init(files: string[], flags: Options): Promise<void> {
     flags.clock?.[i].includes('=') ? { name, period: request.clocks[i].period } : name,
   );
   const loose = rest.filter(({ path }) => !buses.some(({ paths }) => paths.includes(path)));
+  // Lanes keep only the rule of a stream, so they would answer what a memory bus never asked.
+  const onlyStreams = buses.every(({ protocol }) => protocol === 'stream' || protocol === 'axiStream');
+  const lanes = onlyStreams && clocks.length > 0 ? findLanes(loose) : [];
   const plan: Plan = {
     options: {
       ...described,
@@ -101,6 +110,7 @@ async function init(files: string[], flags: Options): Promise<void> {
       types,
     },
     buses,
+    lanes,
     others: loose.filter(({ direction }) => direction === 'input'),
     outputs: loose.filter(({ direction }) => direction === 'output'),
   };
@@ -120,7 +130,11 @@ async function init(files: string[], flags: Options): Promise<void> {
     lines.forEach((line) => console.log(`${what.padEnd(8)}${line}`));
   const guessed = (guesses: readonly Guess[], flag: string): string[] =>
     guesses.length > 0 ? guesses.map(({ name, why }) => `${name} (${why})`) : [`none found; name one with ${flag}`];
-  const others = plan.others.map(({ path }) => path.replaceAll(MEMBER_MARK, '.')).join(', ');
+  const played = playedOthers(plan);
+  const nameOf = ({ path }: SignalDeclaration): string => path.replaceAll(MEMBER_MARK, '.');
+  const held = plan.others
+    .filter((port) => !played.includes(port))
+    .map((port) => nameOf(port) + (heldValue(port) === 0n ? '' : ` at ${heldValue(port)}`));
   console.log(`Guessed for ${top}; check these, and edit ${bench} where they are wrong:`);
   say('clock', guessed(clocks, '--clock'));
   say('reset', guessed(resets, '--reset'));
@@ -131,7 +145,12 @@ async function init(files: string[], flags: Options): Promise<void> {
         `${protocol} at ${[...scope, prefix].filter(Boolean).join('.') || paths[0]} (the testbench ${role ? `is its ${role}` : 'watches it'})`,
     ),
   );
-  say(playsOthers(plan) ? 'random' : 'held', others ? [others] : []);
+  say(
+    'lanes',
+    lanes.map(({ valid, ready }) => `${valid.width} streams side by side in ${valid.path} and ${ready.path}`),
+  );
+  say('random', played.length > 0 ? [played.map(nameOf).join(', ')] : []);
+  say('held', held.length > 0 ? [held.join(', ')] : []);
   say('note', misses);
   say(
     'note',

@@ -13,7 +13,7 @@ export function neededFiles(files: readonly string[], sources: Sources): string[
     return [...paths].map((each) => withoutComments(read(each).text)).join('\n');
   };
   const all = [...new Set(files)].map((file) => {
-    const text = withIncludes(resolve(file));
+    const text = withIncludes(resolve(file)).replace(/"(?:[^"\\\n]|\\.)*"/g, '');
     const found = (pattern: RegExp): string[] => [...text.matchAll(pattern)].map((match) => match[1]);
     const units = found(/\b(?:module|interface|package|primitive)\s+(?:automatic\s+|static\s+)?(`?[\w$]+)/g);
     const own = withoutComments(sources.files.find(({ path }) => path === resolve(file))!.text);

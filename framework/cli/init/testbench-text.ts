@@ -2,10 +2,13 @@
 import { joinPath, MEMBER_MARK, type SignalDeclaration } from '../../../bridges/simulation.ts';
 import type { DesignOptions } from '../../testbench/design.ts';
 import type { Bus } from './buses.ts';
+import { inputsOf, rulesOf, type Lanes } from './lanes.ts';
+import { wordsOf } from './timing.ts';
 
 export interface Plan {
   readonly options: DesignOptions & { readonly types: string };
   readonly buses: readonly Bus[];
+  readonly lanes: readonly Lanes[];
   /** The inputs that are no clock, no reset and in no bus. */
   readonly others: readonly SignalDeclaration[];
   readonly outputs: readonly SignalDeclaration[];
@@ -42,9 +45,30 @@ function access(segments: readonly string[]): string {
 
 const segmentsOf = ({ segments }: SignalDeclaration): string[] => segments[0].split(MEMBER_MARK);
 
-/** Other inputs are random only where there is no bus, since one such as a flush or a pause could break a bus's rules. */
-export function playsOthers({ buses, others, options }: Plan): boolean {
-  return others.length > 0 && options.clock !== undefined && buses.length === 0;
+/** Beside a bus other inputs are held, since one such as a flush or a pause could break its rules. */
+export function playedOthers({ buses, lanes, others, options }: Plan): readonly SignalDeclaration[] {
+  if (options.clock === undefined) return [];
+  return buses.length + lanes.length === 0 ? others : [...new Set(lanes.flatMap(inputsOf))];
+}
+
+/** The value that most likely lets the design work: an enable is on, a serial line idles, and all else is off. */
+export function heldValue({ path, width, bounds }: SignalDeclaration): bigint {
+  if (bounds) return bounds[0] > 0n ? bounds[0] : bounds[1] < 0n ? bounds[1] : 0n;
+  if (width > 1) return 0n;
+  const words = wordsOf(path).filter((word) => !/^(i|in|n|ni|b)$/.test(word));
+  if (/^rxd?$/.test(words.at(-1) ?? '')) return 1n;
+  const isEnable = /^(clk|clock)?(en|ena|enable|ce)$/.test(words.join(''));
+  return isEnable !== /_n(_?i)?$/i.test(path) ? 1n : 0n;
+}
+
+function inputsText(played: readonly SignalDeclaration[], lanes: readonly Lanes[]): string {
+  const drives = Object.fromEntries(played.map(({ segments, width }) => [segments[0], width]));
+  const ranges = played.flatMap(({ path, bounds }) =>
+    bounds ? [[`${path}_range`, `${path} inside {[${bounds.join(':')}]}`]] : [],
+  );
+  const rules = [...ranges, ...lanes.flatMap(rulesOf)].map(([name, text]) => `        ${name}: sv\`${text}\`,\n`);
+  const rest = rules.length > 0 ? `      rules: {\n${rules.join('')}      },\n` : '';
+  return `const inputs = contract({\n  roles: {\n    driver: {\n      drives: ${literal(drives, '      ')},\n${rest}    },\n  },\n});\n`;
 }
 
 export function testbenchText(plan: Plan, typesImport: string): string {
@@ -63,25 +87,21 @@ export function testbenchText(plan: Plan, typesImport: string): string {
   if (buses.length > 0)
     body.unshift("// Our side of each bus gets legal random traffic, and the design's side is checked.");
 
-  if (playsOthers(plan)) {
-    imports.add('contract');
-    const drives = Object.fromEntries(others.map(({ segments, width }) => [segments[0], width]));
-    head.push(
-      '// Add what the inputs must keep to, as in rules: { quiet: sv`busy |-> !start` }.',
-      `const inputs = contract({\n  roles: {\n    driver: {\n      drives: ${literal(drives, '      ')},\n    },\n  },\n});\n`,
-    );
+  const played = playedOthers(plan);
+  const held = others.filter((port) => !played.includes(port));
+  if (played.length > 0) {
+    const text = inputsText(played, plan.lanes);
+    for (const each of text.includes('sv`') ? ['contract', 'sv'] : ['contract']) imports.add(each);
+    head.push('// Add what the inputs must keep to, as in rules: { quiet: sv`busy |-> !start` }.', text);
     body.push("tb.play(inputs.at(tb.dut), 'driver');");
-  } else if (others.length > 0) {
-    body.push(
-      `// ${buses.length > 0 ? 'These inputs are in no bus' : 'The design has no clock'}. Give them the values that it needs.`,
-    );
-    body.push(
-      ...others.map(
-        (port) =>
-          `${access(segmentsOf(port))}.value = ${port.bounds ? `${port.bounds[0] > 0n ? port.bounds[0] : 0}` : 0};`,
-      ),
-    );
   }
+  if (held.length > 0)
+    body.push(
+      options.clock === undefined
+        ? '// The design has no clock. Give its inputs the values that it needs.'
+        : '// These inputs are in no bus. Give them the values that the design needs.',
+      ...held.map((port) => `${access(segmentsOf(port))}.value = ${heldValue(port)};`),
+    );
 
   const flags = outputs.filter(({ width, segments }) => width === 1 && isPlain(segments[0])).slice(0, MOST_POINTS);
   const points = (

@@ -6,7 +6,7 @@ import { Diagnostic } from '../../bridges/host/diagnostic.ts';
 import { ownScript } from '../../bridges/host/own-script.ts';
 import { progress } from '../../bridges/host/progress.ts';
 import { pattern, wholeNumber } from './arguments.ts';
-import type { Request } from './mocha-process.ts';
+import type { Request } from './run-specs.ts';
 import { findSpecs } from './specs.ts';
 
 interface Options {
@@ -46,26 +46,25 @@ async function run(specs: string[], options: Options): Promise<void> {
   const { sim, seed, grep, files } =
     replay === undefined ? { ...options, files: findSpecs(specs) } : await replaying(replay, specs, options);
   const shrink = options.shrink ? (await import('../testbench/recordings/recording.ts')).SHRUNK : undefined;
-  const env = { ...process.env };
+  const { env } = process;
   if (sim !== undefined) env.SEAMARK_SIM = (await import('../testbench/simulators.ts')).chooseSimulator(sim);
   if (waves) env.SEAMARK_WAVES = '1';
   env.SEAMARK_SEED = String(seed ?? (env.SEAMARK_SEED || randomInt(1, 1_000_000)));
   progress(`seed ${env.SEAMARK_SEED}`);
 
-  if (!options.watch) return runOnce({ files, grep, shrink, replay }, env);
+  if (!options.watch) return (await import('./run-specs.ts')).runSpecs({ files, grep, shrink, replay });
   const { watch } = await import('./watch.ts');
   await watch(files, async (onRead) =>
-    runOnce({ files: replay === undefined ? findSpecs(specs) : files, grep, shrink, replay }, env, onRead),
+    runApart({ files: replay === undefined ? findSpecs(specs) : files, grep, shrink, replay }, onRead),
   );
 }
 
-/** The tests get a process of their own, with a loader for TypeScript. `onRead` hears of each file that they read. */
-async function runOnce(request: Request, env: NodeJS.ProcessEnv, onRead?: (path: string) => void): Promise<void> {
-  const child = spawn(process.execPath, [...ownScript('mocha-process', import.meta.url), JSON.stringify(request)], {
-    env,
-    stdio: onRead ? ['inherit', 'inherit', 'inherit', 'ipc'] : 'inherit',
+/** A process cannot load a script twice, so each run gets its own. `onRead` hears of each file that it reads. */
+async function runApart(request: Request, onRead: (path: string) => void): Promise<void> {
+  const child = spawn(process.execPath, [...ownScript('watched-process', import.meta.url), JSON.stringify(request)], {
+    stdio: ['inherit', 'inherit', 'inherit', 'ipc'],
   });
-  child.on('message', (message: { read?: string }) => message.read !== undefined && onRead?.(message.read));
+  child.on('message', (message: { read?: string }) => message.read !== undefined && onRead(message.read));
   const pass = (signal: NodeJS.Signals): boolean => child.kill(signal);
   process.on('SIGINT', pass).on('SIGTERM', pass);
   const [status] = (await once(child, 'close')) as [number | null];

@@ -1,14 +1,16 @@
 /** Loads testbenches into mocha, for `seamark run` and for a regression's workers. */
+import { createRequire, Module } from 'node:module';
+import { extname } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
 import Mocha from 'mocha';
 import { Diagnostic, Failure } from '../../bridges/host/diagnostic.ts';
 import { currentTest } from '../testbench/current-test.ts';
-import '../testbench/design.ts';
 
 export const isBadInput = (error: unknown): boolean => (error as Error | undefined)?.name === 'SeamarkError';
 
 export async function loadTests(files: readonly string[], grep: string | undefined): Promise<Mocha> {
-  // The framework comes first, since each module takes three times as long to load through the loader.
+  await preloadPackage();
   await import(import.meta.resolve('tsx'));
 
   // With no timeout mocha still sets a timer, which would keep a test that can never wake from being noticed.
@@ -30,6 +32,16 @@ export async function loadTests(files: readonly string[], grep: string | undefin
   }
   mocha.suite.eachTest(guard);
   return mocha;
+}
+
+/**
+ * The package comes before the loader, through which each module takes three times as long. For a CommonJS testbench
+ * the loader would also translate all of it, and load a second copy.
+ */
+async function preloadPackage(): Promise<void> {
+  const entry = new URL(`../index${extname(import.meta.url)}`, import.meta.url);
+  const [path, exports] = [fileURLToPath(entry), (await import(entry.href)) as unknown];
+  createRequire(entry).cache[path] ??= Object.assign(new Module(path), { filename: path, loaded: true, exports });
 }
 
 /** Mocha would pass a test that leaves a simulation running, or an error that nothing awaits. */

@@ -8,6 +8,7 @@ import { decode } from './host/encoding.ts';
 import { shortPath, type Location } from './host/location.ts';
 import { asText, readBytes, readText } from './host/text-file.ts';
 import { joinPath, MEMBER_MARK, splitPath } from './simulation.ts';
+import { stringLiteral } from './verilog/string-literal.ts';
 
 export type Setting = number | bigint | string | boolean;
 
@@ -164,7 +165,7 @@ export function checkVerilog(tool: string, { language, top }: Sources, at: Locat
 }
 
 function literal(what: string, value: Setting, at: Location | undefined): string {
-  if (typeof value === 'string') return /^\d*'s?[bodh][\da-f_]+$/i.test(value) ? value : JSON.stringify(value);
+  if (typeof value === 'string') return /^\d*'s?[bodh][\da-f_]+$/i.test(value) ? value : stringLiteral(value);
   if (typeof value === 'number' && Number.isFinite(value) && !Number.isInteger(value)) return String(value);
   if (typeof value !== 'bigint' && typeof value !== 'boolean' && !Number.isSafeInteger(value)) {
     throw new Diagnostic(`${what} must be a number, a bigint, a boolean or a string, not ${show(value)}`, at);

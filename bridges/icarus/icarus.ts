@@ -24,6 +24,8 @@ import { VpiSimulation, type Described } from '../vpi/simulation.ts';
 
 /** Raise it when what is cached in `model.bin` changes. */
 const FORMAT = 1;
+/** Icarus hands each parameter to its compiler on one line of a file of settings, and reads such lines into 8 KB. */
+const LONGEST_PARAMETER = 8000;
 
 export async function startIcarus(sources: Sources, launch: Launch, at: Location | undefined): Promise<Simulation> {
   checkVerilog('Icarus', sources, at);
@@ -45,6 +47,10 @@ export async function startIcarus(sources: Sources, launch: Launch, at: Location
       begin $dumpfile(file); $dumpvars(0, ${top}); end
       initial $seamark_start; endmodule\n`,
   );
+  for (const [name, value] of Object.entries(staging.parameters)) {
+    if (Buffer.byteLength(top + name + value) > LONGEST_PARAMETER)
+      throw new Diagnostic(`the parameter ${name} is too long for Icarus, which takes ${LONGEST_PARAMETER} bytes`, at);
+  }
   const extra = resolveFlags(sources.flags.icarus);
   const flags = [
     ...['-g2012', '-c', 'seamark.cf', '-s', 'seamark_waves', '-s', top, '-o', '../model.vvp'],

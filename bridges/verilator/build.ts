@@ -18,6 +18,7 @@ import { preprocess } from '../verilog/tokens.ts';
 import { compileModel, compilerInputs } from './compile.ts';
 import { DECLARATIONS_FORMAT, readDeclarations, readXml } from './declarations.ts';
 import { GeneratedCode } from './generated-code.ts';
+import { checkCompilable, parameterFlags } from './parameters.ts';
 
 /**
  * `lean` shows only the ports, which leaves Verilator free to optimise; a design that would gain nothing by
@@ -54,10 +55,11 @@ export function* buildModel(sources: Sources, variant: Variant, at: Location | u
   const clash = extra.find((flag) => ownFlags.test(flag));
   if (clash) throw new Diagnostic(`the flag ${clash} is not supported, since Seamark builds and runs the model`, at);
   const staging = new Staging(sources, 'when running');
+  checkCompilable(staging.parameters, at);
   const flags = [
     ...verilatorFlags,
     ...['--top-module', sources.top],
-    ...Object.entries(staging.parameters).map(([name, value]) => `-G${name}=${value}`),
+    ...parameterFlags(staging.parameters),
     ...extra,
     ...staging.roots,
   ];

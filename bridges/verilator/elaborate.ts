@@ -13,6 +13,7 @@ import { preprocess, type Token } from '../verilog/tokens.ts';
 import { toolMacros, withPlainCases, type View } from '../yosys/elaborate.ts';
 import { explain } from './build.ts';
 import { readXml, type Element } from './declarations.ts';
+import { parameterFlags } from './parameters.ts';
 
 export interface Syntax {
   readonly netlist: Element;
@@ -57,7 +58,7 @@ async function readAs(sources: Sources, view: View, at: Location | undefined): P
     ...['-Werror-USERERROR', '-Werror-USERFATAL'],
     ...['-Wno-fatal', '-Wno-lint', '-Wno-style', '--timescale', sources.timescale, '--top-module', sources.top],
     ...(view === 'verilator' ? extra : toolMacros[view].map((name) => `-D${name}=1`)),
-    ...Object.entries(staging.parameters).map(([name, value]) => `-G${name}=${value}`),
+    ...parameterFlags(staging.parameters),
     ...staging.roots,
   ];
   const folder = await cached('verilator-xml', [tool, flags, stamps, [...staging.files]], async (draft) => {

@@ -1,6 +1,6 @@
 /** Runs jobs as one Slurm array. Each task takes a share of them, and writes their results to the shared folder. */
 import { existsSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { Diagnostic } from '../../bridges/host/diagnostic.ts';
 import { shortPath } from '../../bridges/host/location.ts';
@@ -28,7 +28,8 @@ export function onCluster(options: readonly string[]): Executor {
     const tasks = Math.min(jobs.length, await arrayLimit());
     const edge = (task: number): number => Math.ceil((task * jobs.length) / tasks);
     const shares = Array.from({ length: tasks }, (_, task) => jobs.slice(edge(task), edge(task + 1)));
-    const folder = dirname(jobs[0].stem);
+    // To sbatch, a relative path that starts with a dash would be an option.
+    const folder = resolve(dirname(jobs[0].stem));
     const [plan, script, logs] = ['slurm.plan', 'slurm.sh', 'slurm-task-'].map((name) => join(folder, name));
     writeWhole(plan, JSON.stringify({ suite, seconds, shares } satisfies Shares));
     writeWhole(script, '#!/bin/sh\nexec "$@"\n');

@@ -60,7 +60,10 @@ export function replayCommand(
   simulator: string | undefined,
   seed: number,
 ): string {
-  const words = [...(file ? [quoted(shortPath(file))] : []), ...(simulator ? ['--sim', simulator] : [])];
+  const words = [
+    ...(file ? [quoted(shortPath(file).replace(/^-/, './-'))] : []),
+    ...(simulator ? ['--sim', simulator] : []),
+  ];
   return ['npx seamark run', ...words, '--seed', seed, '--grep', quoted(literally(titles.at(-1)!))].join(' ');
 }
 

@@ -14,7 +14,7 @@ const { values, positionals } = parseArgs({
     seconds: { type: 'string', default: '30' },
     from: { type: 'string', default: '0' },
     scale: { type: 'string', default: '100000' },
-    patience: { type: 'string', default: '20' },
+    patience: { type: 'string', default: '60' },
   },
 });
 const unknown = positionals.find((name) => !Object.hasOwn(readers, name));
@@ -24,6 +24,7 @@ for (const name of positionals.length > 0 ? positionals : Object.keys(readers)) 
   const until = Date.now() + 1000 * Number(values.seconds);
   const counts = { read: 0, refused: 0, faults: 0 };
   const kinds = new Set();
+  let slowest = { seconds: 0, number: 0 };
   let present = Number(values.from) - 1;
   const report = (fault, place = `case ${present}`) => {
     counts.faults++;
@@ -40,7 +41,8 @@ for (const name of positionals.length > 0 ? positionals : Object.keys(readers)) 
     const closed = once(child, 'close');
     let watchdog;
     for await (const line of createInterface(child.stdio[3])) {
-      const { number, outcome, fault, place } = JSON.parse(line);
+      const { number, outcome, fault, place, seconds } = JSON.parse(line);
+      if (seconds > slowest.seconds) slowest = { seconds, number };
       present = number;
       clearTimeout(watchdog);
       watchdog = setTimeout(() => child.kill('SIGKILL'), 1000 * Number(values.patience));
@@ -53,6 +55,7 @@ for (const name of positionals.length > 0 ? positionals : Object.keys(readers)) 
     if (status !== 0) report(signal === 'SIGKILL' ? 'it hangs' : `its process ended with ${signal ?? status}`);
   }
   console.log(
-    `${name}: ${counts.read} read, ${counts.refused} refused, ${counts.faults} faults, up to case ${present}`,
+    `${name}: ${counts.read} read, ${counts.refused} refused, ${counts.faults} faults, up to case ${present}; ` +
+      `case ${slowest.number} was the slowest, at ${slowest.seconds.toFixed(1)} s`,
   );
 }

@@ -1,4 +1,5 @@
 /** Finds the concurrent assertions in RTL, and the declarations that they can use (IEEE 1800-2023, 16.14). */
+import { Diagnostic } from '../host/diagnostic.ts';
 import { afterProcess, afterStatement } from './statements.ts';
 import { afterGroup, isName, nextOf, textOf, type Token } from './tokens.ts';
 
@@ -119,6 +120,11 @@ export function findConcurrent(tokens: readonly Token[]): Found {
       else if (/^end(module|interface|package)?$/.test(first)) blocks.pop();
       i++;
     }
+  }
+  const unended = [...found.statements, ...found.helpers, ...found.binds].find(({ to }) => to > tokens.length);
+  if (unended) {
+    const { text, file, line } = tokens[(unended as Partial<Concurrent>).keyword ?? unended.from];
+    throw new Diagnostic(`syntax error: this '${text}' has no end`, { file, line });
   }
   return found;
 }

@@ -203,11 +203,9 @@ function written(statement: Concurrent, close: number, used: readonly Helper[], 
 /** Only Verilator follows `bind`. One that names a module becomes an instance at the end of that module. */
 function moveBind({ from, to }: Item, editor: Editor): void {
   const { tokens } = editor;
-  const start = tokens.findIndex(({ text }, i) => text === 'module' && tokens[i + 1].text === tokens[from + 1].text);
-  if (start < 0 || !isName(tokens[from + 2].text)) return;
-  editor.insert(
-    tokens.findIndex(({ text }, i) => i > start && text === 'endmodule'),
-    textOf(tokens.slice(from + 2, to)),
-  );
+  const start = tokens.findIndex(({ text }, i) => text === 'module' && tokens[i + 1]?.text === tokens[from + 1].text);
+  const end = tokens.findIndex(({ text }, i) => i > start && text === 'endmodule');
+  if (start < 0 || end < 0 || !isName(tokens[from + 2]?.text)) return;
+  editor.insert(end, textOf(tokens.slice(from + 2, to)));
   editor.replace(from, to, '');
 }

@@ -56,6 +56,8 @@ function bothExist(a: Term, b: Term): Term {
 
 /** The most values in one `unique`, which compares each pair. */
 export const MOST_UNIQUE = 1024;
+/** Two operands, their guards, and what joins them. */
+const STEPS_A_PAIR = 8;
 
 /** The variables that a field, or all that it holds, stands for. */
 export function variablesIn(value: Value): Term[] {
@@ -135,6 +137,7 @@ export class ConstraintLowering extends FieldLowering {
             statement,
             `unique over ${members.length} values is not supported; the most is ${MOST_UNIQUE}`,
           );
+        this.step(statement, (STEPS_A_PAIR * members.length * (members.length - 1)) / 2);
         const holds = allDifferent(members, (a, b) => x.holds(alone(binary('!=', typedOf(a), typedOf(b)))));
         return void demands.push({ kind: 'holds', holds, soft: false, ...at });
       }

@@ -117,8 +117,8 @@ export class ExpressionLowering {
     return Number(number);
   }
 
-  protected step(at: Span): void {
-    if (++this.steps > this.mostSteps)
+  protected step(at: Span, count = 1): void {
+    if ((this.steps += count) > this.mostSteps)
       throw this.error(at, `written out in full, this rule has more than ${this.mostSteps} operators and operands`);
   }
 

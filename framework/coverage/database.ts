@@ -39,7 +39,8 @@ export function readDatabase(file: string): Database & { notes?: unknown } {
   const byKey = new Map((groups as GroupModel[]).map((group) => [group.key, group]));
   for (const [index, run] of (runs as (RunModel | null)[]).entries()) {
     const { id, ...rest } = run ?? ({} as RunModel);
-    if (id !== digest(rest)) throw refuse(`run ${index + 1} does not match its id`);
+    if (id !== digest(rest))
+      throw refuse(`run ${index + 1} does not match its id; it was edited, or its keys were put in another order`);
     const fault = faultOf(rest, byKey);
     if (fault) throw refuse(`run ${index + 1} ${fault}`);
   }

@@ -29,7 +29,12 @@ export function tokenize(source: Source): Token[] {
       pattern.lastIndex = start;
       return pattern.test(text);
     });
-    if (!match) throw errorAt(source, { start, end: start + 1 }, `syntax error: ${stray(text[start])}`);
+    if (!match)
+      throw errorAt(
+        source,
+        { start, end: start + 1 },
+        `syntax error: ${stray(String.fromCodePoint(text.codePointAt(start)!))}`,
+      );
     const [kind, { lastIndex: end }] = match;
     if (kind === 'symbol' && text.startsWith('/*', start))
       throw errorAt(source, { start, end: start + 2 }, 'syntax error: this comment has no end');
@@ -43,6 +48,6 @@ export function tokenize(source: Source): Token[] {
 function stray(character: string): string {
   if (character === '"') return 'this string has no end';
   if (/[!-~]/.test(character)) return `unexpected character '${character}'`;
-  const code = character.charCodeAt(0).toString(16).toUpperCase().padStart(4, '0');
+  const code = character.codePointAt(0)!.toString(16).toUpperCase().padStart(4, '0');
   return `unexpected character U+${code}; only comments and strings may hold more than printable ASCII`;
 }

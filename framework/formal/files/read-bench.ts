@@ -50,6 +50,7 @@ export function readBench(text: string, file: string): NetlistFile {
     if (type === 'DFF') flops.push({ leaf: nets.leaf(gate[1], line), next: operands[0], line });
     else nets.define(gate[1], line, operands, compute);
   }
+  if (inputs.size + outputs.length === 0) throw nets.error(1, 'the file has no INPUT and no OUTPUT; is it empty?');
   const targets = outputs.map(([name, line]) => nets.literal(name, line));
   const latches = flops.map(({ leaf, next, line }) => ({ leaf, next: nets.literal(next, line), init: 0 as const }));
   nets.checkRest();

@@ -142,8 +142,11 @@ export function explain(output: string, staging: Staging, at: Location | undefin
   const [, name = '', line = '0', message = output] =
     /^%Error(?:-\w+)?: (?:(\S+?):(\d+):(?:\d+:)? )?(.*)/m.exec(output) ?? [];
   const missing = /^Cannot find file containing module: ('.*')/.exec(message)?.[1];
+  const hint = message.includes('must not use dotted references')
+    ? "; pass an interface's parameter down as a plain one, or try a later Verilator"
+    : '';
   const problem = missing
     ? `the module ${missing} is in none of the sources`
-    : `Verilator cannot read this: ${message}`;
+    : `Verilator cannot read this: ${message}${hint}`;
   return staging.diagnostic(problem, name, Number(line), at);
 }

@@ -8,6 +8,7 @@ import { MEMBER_MARK } from '../simulation.ts';
 import type { Sources } from '../sources.ts';
 import { evaluateConstant, Unreadable } from './constants.ts';
 import { Editor } from './editor.ts';
+import { copyConstants } from './interface-constants.ts';
 import { readInterface, type InterfaceSyntax } from './interface-syntax.ts';
 import { Modules, type Module, type PortSyntax } from './modules.ts';
 import { afterGroup, nextOf, textOf, tokenize, type Token } from './tokens.ts';
@@ -67,29 +68,15 @@ export function withPlainPorts(sources: Sources, tokens: readonly Token[], at: L
     }
     const settings = [...given].map(([name, value]) => `.${name}(${value})`).join(', ');
     const connections = own.map((name) => `.${name}(${isShared(name) ? name : outer(name)})`).join(', ');
-    const instance = (name: string): string => `${type.name} ${settings && `#(${settings})`} ${name} (${connections});`;
-    // Verilator cannot take a parameter from an element of an array, so a single interface stands in for that.
-    // Nothing drives the stand-in, so it must check and assume nothing.
-    const checks = tokens.slice(type.body, type.end).some(({ text }) => /^(assert|assume|cover|restrict)$/.test(text));
-    const [model, uses] = [`seamark_like_${port.name}`, checks ? [] : parameterUses(tokens, top, port.name, syntax)];
-    for (const [from, to] of uses) editor.replace(from, to, model);
-    if (uses.length > 0) editor.insert(top.body + 1, instance(model));
+    copyConstants(editor, top, port.name, syntax.constants, given);
     if (syntax.imports) editor.insert(top.start + 1, syntax.imports);
     editor.replace(port.from, port.to, ports.join(', '));
-    editor.insert(top.body + 1, `${instance(`${port.name} ${textOf(port.tail)}`)} ${wires.join(' ')}`);
+    editor.insert(
+      top.body + 1,
+      `${type.name} ${settings && `#(${settings})`} ${port.name} ${textOf(port.tail)} (${connections}); ${wires.join(' ')}`,
+    );
   }
   return { ...editor.done(), parameters };
-}
-
-/** The ranges of tokens of each `port[i]` that a parameter's name follows. */
-function parameterUses(tokens: readonly Token[], top: Module, port: string, syntax: InterfaceSyntax): number[][] {
-  const uses = [];
-  for (let i = top.body; i < top.end; i++) {
-    if (tokens[i].text !== port || tokens[i - 1].text === '.' || tokens[i + 1].text !== '[') continue;
-    const dot = afterGroup(tokens, i + 1);
-    if (tokens[dot]?.text === '.' && syntax.parameters.includes(tokens[dot + 1]?.text)) uses.push([i, dot]);
-  }
-  return uses;
 }
 
 function placeOf({ file, line }: Token): Location {

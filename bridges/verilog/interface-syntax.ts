@@ -3,8 +3,18 @@ import { declaredName, type Module } from './modules.ts';
 import { afterProcess } from './statements.ts';
 import { afterGroup, isName, itemsOf, nextOf, textOf, type Token } from './tokens.ts';
 
+export interface Constant {
+  readonly name: string;
+  /** Its type, which may be that of the one before it. */
+  readonly head: readonly Token[];
+  readonly unpacked: boolean;
+  readonly value: readonly Token[];
+}
+
 export interface InterfaceSyntax {
   readonly parameters: readonly string[];
+  /** The declarations of those. */
+  readonly constants: readonly Constant[];
   readonly signals: ReadonlyMap<string, { readonly type: string; readonly unpacked: boolean }>;
   /** For each modport, the direction of each signal. One with expressions is left out. */
   readonly modports: ReadonlyMap<string, ReadonlyMap<string, string>>;
@@ -27,7 +37,7 @@ export function readInterface(
   given: ReadonlyMap<string, string>,
 ): InterfaceSyntax {
   const meanings = new Map<string, string>();
-  const parameters: string[] = [];
+  const declared: Constant[] = [];
   const signals = new Map<string, { type: string; unpacked: boolean }>();
   const modports = new Map<string, Map<string, string>>();
   const driven: string[] = [];
@@ -40,14 +50,15 @@ export function readInterface(
       }),
     );
   const constants = (items: readonly Token[][]): void => {
-    let isType = false;
+    let shared: readonly Token[] = [];
     for (const item of items) {
       const equals = nextOf(item, 0, ['=']);
-      const { name, head } = split(item.slice(0, equals));
-      if (head.length > 0) isType = head.some(({ text }) => text === 'type');
+      const { name, head, unpacked } = split(item.slice(0, equals));
+      if (head.length > 0) shared = head.filter(({ text }) => text !== 'parameter' && text !== 'localparam');
+      const isType = shared.some(({ text }) => text === 'type');
       const value = given.get(name) ?? expand(item.slice(equals + 1));
       meanings.set(name, isType ? value : `(${value})`);
-      parameters.push(name);
+      declared.push({ name, head: shared, unpacked, value: item.slice(equals + 1) });
     }
   };
   const declare = (name: string, head: readonly Token[], unpacked: boolean): void => {
@@ -104,7 +115,8 @@ export function readInterface(
       }
     }
   }
-  return { parameters, signals, modports, driven, imports: imports.join(' '), expand };
+  const parameters = declared.map(({ name }) => name);
+  return { parameters, constants: declared, signals, modports, driven, imports: imports.join(' '), expand };
 }
 
 function split(item: readonly Token[]): { name: string; head: readonly Token[]; unpacked: boolean } {

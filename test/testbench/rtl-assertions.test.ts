@@ -156,10 +156,12 @@ describeWith(['verilator', 'g++'], 'interfaces as ports of the top', () => {
   for (const simulator of ['verilator', 'embedded'])
     it(`may be arrays, and bring the clock, on ${simulator}`, () =>
       inline(
-        `interface pin #(W = 2) (input logic tick); logic [W - 1:0] d, q; modport side(input tick, d, output q); endinterface
+        `interface pin #(W = 2, parameter logic [1:0] CUT = W + 3, NEXT = CUT + 1) (input logic tick);
+        logic [W - 1:0] d, q; modport side(input tick, d, output q); endinterface
       module pair #(N = 2) (pin.side pins[N]);
         localparam W = pins[0].W;
-        for (genvar i = 0; i < N; i++) always_ff @(posedge pins[i].tick) pins[i].q <= W'(pins[N - 1 - i].d);
+        if (W == 4 && pins[1].CUT == 3 && pins[0].NEXT == 0)
+          for (genvar i = 0; i < N; i++) always_ff @(posedge pins[i].tick) pins[i].q <= W'(pins[N - 1 - i].d);
       endmodule`,
         { clock: 'pins.tick', parameters: { 'pins.W': 4 } },
       ).run(

@@ -125,6 +125,26 @@ describe('seamark init and seamark types, in a CommonJS project', () => {
   });
 });
 
+describeWith(['iverilog', 'g++'], 'seamark init on streams side by side', () => {
+  it('keeps the offer of each lane, and holds other inputs where the design can work', () => {
+    const text = `module mux (input clk, rst, enable, rxd, input [7:0] prescale,
+        input [1:0] s_tvalid, input [15:0] s_tdata, output [1:0] s_tready,
+        output m_tvalid, input m_tready, output [7:0] m_tdata);
+      reg turn;
+      always @(posedge clk) turn <= !rst && turn ^ (m_tvalid && m_tready);
+      assign {m_tvalid, m_tdata} = {s_tvalid[turn] && enable && !rst, s_tdata[8 * turn +: 8]};
+      assign s_tready = m_tready << turn;
+    endmodule`;
+    const { run } = project({ 'mux.v': text });
+    const guesses = run(['init', 'mux.v', '--sim', 'icarus']);
+    assert.match(
+      guesses,
+      /lanes +2 streams .*\nrandom +s_tvalid, s_tdata\nheld +enable at 1, prescale at 1, rxd at 1\nwrote/,
+    );
+    assert.doesNotMatch(run(['run', '--sim', 'icarus']), /vacuous/);
+  });
+});
+
 describeWith(['ghdl', 'g++'], 'seamark init on VHDL', () => {
   it('reads the polarity from the text, and plays every input where there is no bus', () => {
     const text = `library ieee; use ieee.std_logic_1164.all;

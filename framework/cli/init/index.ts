@@ -151,7 +151,10 @@ async function init(files: string[], flags: Options): Promise<void> {
   );
   say('random', played.length > 0 ? [played.map(nameOf).join(', ')] : []);
   say('held', held.length > 0 ? [held.join(', ')] : []);
-  say('note', misses);
+  say(
+    'note',
+    misses.filter((why) => !lanes.some(({ valid }) => why.startsWith(`${valid.path} `))),
+  );
   say(
     'note',
     sources.length < files.length ? [`${top} needs only ${sources.length} of the ${files.length} files`] : [],

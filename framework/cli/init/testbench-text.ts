@@ -51,11 +51,11 @@ export function playedOthers({ buses, lanes, others, options }: Plan): readonly 
   return buses.length + lanes.length === 0 ? others : [...new Set(lanes.flatMap(inputsOf))];
 }
 
-/** The value that most likely lets the design work: an enable is on, a serial line idles, and all else is off. */
+/** The value that most likely lets the design work: an enable is on, a divider is fast, a serial line idles, and all else is off. */
 export function heldValue({ path, width, bounds }: SignalDeclaration): bigint {
   if (bounds) return bounds[0] > 0n ? bounds[0] : bounds[1] < 0n ? bounds[1] : 0n;
-  if (width > 1) return 0n;
   const words = wordsOf(path).filter((word) => !/^(i|in|n|ni|b)$/.test(word));
+  if (width > 1) return /^(prescaler?|div|divider|divisor)$/.test(words.at(-1) ?? '') ? 1n : 0n;
   if (/^rxd?$/.test(words.at(-1) ?? '')) return 1n;
   const isEnable = /^(clk|clock)?(en|ena|enable|ce)$/.test(words.join(''));
   return isEnable !== /_n(_?i)?$/i.test(path) ? 1n : 0n;

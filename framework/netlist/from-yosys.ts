@@ -11,6 +11,7 @@ import type { ClockedWrite, Effect, Netlist, StorageCell } from './netlist.ts';
 import { combinational, numberOf } from './yosys-cells.ts';
 import { memoryName, segmentsOf, userWires } from './yosys-names.ts';
 import { readSignals } from './yosys-signals.ts';
+import { withoutSharedLoopVariables } from './yosys-loops.ts';
 import { orderCells, portBits } from './yosys-order.ts';
 
 const storageTypes = new Set(['$dff', '$adff', '$aldff', '$dffsr', '$dlatch']);
@@ -56,7 +57,7 @@ class Importer {
 
   netlist(): Netlist {
     const { module, tokens, timescale } = this.design;
-    const cells = Object.values(module.cells);
+    const cells = withoutSharedLoopVariables(this.design);
     const inputs = Object.entries(module.ports)
       .filter(([, port]) => port.direction === 'input')
       .map(([name, { bits }]) => this.drive(bits, t.variable(joinPath([name]), bits.length)));

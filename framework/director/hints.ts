@@ -3,7 +3,7 @@
  * offered on its own and under each control value. The `invariants` pass keeps those that are inductive.
  */
 import type { Circuit } from '../formal/from-system.ts';
-import { constantBits, Words, type Bits, type Literal } from '../logic/blast.ts';
+import { constantBits, widened, Words, type Bits, type Literal } from '../logic/blast.ts';
 import { support, type Term } from '../logic/term.ts';
 import { dependence } from '../random/partition.ts';
 import { conservedSums } from './conserved-sums.ts';
@@ -21,7 +21,6 @@ export function hintsOf(circuit: Circuit, booting: Literal): Literal[] {
   const words = chart.words
     .filter(({ kind, bits }) => kind !== 'memory' && bits.length > 1 && bits.length <= 128)
     .slice(0, MOST.words);
-  const widened = (bits: Bits, width: number): Bits => Array.from({ length: width }, (_, i) => bits[i] ?? 0);
   const facts = new Set<Literal>();
   const order = (a: Bits, b: Bits): void => {
     const [p, q] = [a, b].map((bits) => widened(bits, Math.max(a.length, b.length)));

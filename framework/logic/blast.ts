@@ -19,6 +19,11 @@ export interface BitSources {
   memory?(name: string): readonly Bits[];
 }
 
+/** The low `width` bits, with zeros above those that there are. */
+export function widened(bits: Bits, width: number): Bits {
+  return Array.from({ length: width }, (_, i) => bits[i] ?? 0);
+}
+
 export function constantBits(value: bigint, width: number): Literal[] {
   return [...BigInt.asUintN(width, value).toString(2).padStart(width, '0')].reverse().map(Number);
 }

@@ -10,9 +10,19 @@ export interface Limits {
   readonly conflicts?: number;
   /** On the clock of `performance.now()`. */
   readonly deadline?: number;
+  /** A limit on the search's work, which unlike time is the same in every run. Only with it are conflicts counted. */
+  readonly work?: number;
+}
+
+/** The work of every few decisions, and of a conflict. */
+export interface Prices {
+  readonly tick: number;
+  readonly conflict: number;
 }
 
 const BRIEF = { inprocessing: false, preprocesslight: false, walk: false, stabilize: false, rephase: 0, phase: false };
+
+const LONGEST_CLAUSE = 1e6;
 
 let create: ((options: SolverOptions) => Cadical) | undefined;
 
@@ -28,15 +38,23 @@ export class SatSolver {
   private readonly cadical: Cadical;
   private variables = 0;
   private deadline = Infinity;
-  /** Grows with the search, by one for every few decisions. Unlike time, it is the same in every run. */
-  ticks = 0;
+  private mostWork = Infinity;
+  private ticks = 0;
+  private countsConflicts = false;
+  prices: Prices = { tick: 1, conflict: 1 };
+  /** What the last call's search took. */
+  work = 0;
 
   /** `brief` suits many easy calls, for which simplifying the formula costs more than it saves. */
   constructor(brief = false) {
     if (!create) throw new Error('internal error: a SAT solver was made before loadSat() resolved');
     // Variable addition would take indices that newVariable hands out later.
     this.cadical = create({ quiet: true, factor: false, lucky: false, ...(brief ? BRIEF : {}) });
-    this.cadical.setTerminate(() => ++this.ticks % 4 === 0 && performance.now() > this.deadline);
+    this.cadical.setTerminate(
+      () =>
+        (this.work += this.prices.tick) > this.mostWork ||
+        (++this.ticks % 4 === 0 && performance.now() > this.deadline),
+    );
   }
 
   newVariable(): number {
@@ -47,8 +65,12 @@ export class SatSolver {
     this.cadical.addClause(literals);
   }
 
-  solve(assumptions: readonly number[], { conflicts, deadline = Infinity }: Limits = {}): Answer {
-    this.deadline = deadline;
+  solve(assumptions: readonly number[], { conflicts, deadline = Infinity, work = Infinity }: Limits = {}): Answer {
+    [this.deadline, this.mostWork, this.work] = [deadline, work, 0];
+    if (work < Infinity && !this.countsConflicts) {
+      this.cadical.setLearn(LONGEST_CLAUSE, () => (this.work += this.prices.conflict));
+      this.countsConflicts = true;
+    }
     this.cadical.ensureVars(this.variables);
     return this.cadical.solve({ assumptions, conflicts });
   }

@@ -77,7 +77,7 @@ export interface Orders {
 
 /** Plans that miss on the simulator before a target is given up. They miss when a task moves a held input. */
 const MOST_MISSES = 3;
-const WORK_PER_EFFORT = 4e7;
+const WORK_PER_EFFORT = 1e7;
 /** The search before any proof is tried: bounded checking's head start, and a little of each other way. */
 const OPENING_WORK = 2e6;
 const FEW_TARGETS = 2;

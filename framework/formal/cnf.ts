@@ -2,7 +2,7 @@ import { SatSolver, type Answer, type Limits } from '../../bridges/sat/solver.ts
 import type { Aig } from '../logic/aig.ts';
 import type { Bits, Literal } from '../logic/blast.ts';
 
-const WORK = { call: 5000, perVariable: 40, gate: 1000, tick: 200 };
+const WORK = { call: 5000, perVariable: 40, gate: 1000, tick: 200, conflict: 60 };
 const WIDEST_AND = 8;
 
 /**
@@ -13,7 +13,7 @@ export class Cnf {
   private readonly solver: SatSolver;
   private readonly variables: number[] = [];
 
-  /** A count of the work so far, which unlike time is the same in every run. One unit is about one simulated gate. */
+  /** A count of the work so far, which unlike time is the same in every run. One unit is about four simulated gates. */
   work = 0;
   private encoded = 0;
 
@@ -34,12 +34,10 @@ export class Cnf {
 
   solve(assumptions: Bits, limits: Limits): Answer {
     const literals = assumptions.map((literal) => this.encode(literal));
-    const { ticks } = this.solver;
+    const root = Math.floor(Math.sqrt(this.encoded));
+    this.solver.prices = { tick: WORK.tick + 2 * root, conflict: WORK.conflict * root };
     const answer = this.solver.solve(literals, limits);
-    this.work +=
-      WORK.call +
-      WORK.perVariable * (this.encoded + literals.length) +
-      (WORK.tick + 3 * Math.floor(Math.sqrt(this.encoded))) * (this.solver.ticks - ticks);
+    this.work += WORK.call + WORK.perVariable * (this.encoded + literals.length) + this.solver.work;
     return answer;
   }
 

@@ -134,7 +134,7 @@ describeWith(simulatorTools.icarus, 'a memory that nested loops fill with zeros'
         const verdictAt = async (a) => {
           tb.dut.a.value = a;
           await tb.cycles(1);
-          return [tb.dut.q.bits, (await tb.reach((s) => s.a.eq(a).and(s.q.eq(7)), { effort: 0.2 })).verdict];
+          return [tb.dut.q.bits, (await tb.reach((s) => s.a.eq(a).and(s.q.eq(7)), { effort: 0.8 })).verdict];
         };
         assert.deepEqual(await verdictAt(255), ['00000000', 'unreachable']);
         assert.deepEqual(await verdictAt(256), ['xxxxxxxx', 'unknown']);

@@ -87,7 +87,7 @@ describe('seamark reach', () => {
         'module slow (input clk, rst, up, output logic [31:0] n); always @(posedge clk) n <= rst ? 0 : n + up; endmodule',
     };
     const { reason } = reach(
-      ['slow.sv', '--reset', 'rst', '--cover', "n == 32'hffff0000", '--effort', '0.3', '--engines', 'bmc,lighthouse'],
+      ['slow.sv', '--reset', 'rst', '--cover', "n == 32'hffff0000", '--effort', '1', '--engines', 'bmc,lighthouse'],
       files,
     )["n == 32'hffff0000"];
     assert.match(

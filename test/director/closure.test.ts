@@ -123,7 +123,7 @@ onEachSimulator('tb.closeCoverage', (simulator) => {
       async (tb) => {
         tb.play(role({ key: 32 }).at(tb.dut), 'me');
         await tb.cycles(20);
-        const result = await tb.reach(sv`timer == 300`, { lighthouses: [sv`step == 1`], effort: 5 });
+        const result = await tb.reach(sv`timer == 300`, { lighthouses: [sv`step == 1`], effort: 20 });
         assert.deepEqual([result.verdict, result.cycle, tb.dut.timer.value], ['reached', tb.cycle, 300]);
         assert.equal((await tb.reach((s) => s.wrapped.eq(12))).verdict, 'unreachable');
       },

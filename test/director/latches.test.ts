@@ -34,7 +34,7 @@ describeWith(simulatorTools.icarus, 'the director on latches and clock gates', (
         tb.play(inputs.at(tb.dut), 'me');
         tb.cover(covergroup({ points }));
         await tb.cycles(50);
-        return (await tb.closeCoverage({ effort: 1 })).targets.map(({ verdict }) => verdict);
+        return (await tb.closeCoverage({ effort: 4 })).targets.map(({ verdict }) => verdict);
       },
       { simulator: 'icarus', seed: 1 },
     );

@@ -99,7 +99,7 @@ describe('the director, against explicit-state search', () => {
         if (!(shortestHit(model) > 0)) continue;
         const [{ trace }] = await decideGates(model, [{ name: 'target', index: 0 }], seed, {
           seconds: 60,
-          effort: 0.2,
+          effort: 0.8,
           engines: [engine],
         });
         all++;

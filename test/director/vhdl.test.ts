@@ -47,7 +47,7 @@ const close = (dut, drives, points) =>
       tb.play(contract({ roles: { me: { drives } } }).at(tb.dut), 'me');
       tb.cover(covergroup({ points }));
       await tb.cycles(500);
-      return (await tb.closeCoverage({ effort: 1 })).targets;
+      return (await tb.closeCoverage({ effort: 4 })).targets;
     },
     { simulator: 'ghdl', seed: 1 },
   );

@@ -12,6 +12,9 @@ export interface Hit {
 /** A way to search. It yields after each short step, so that several can share a core. */
 export type Strategy = Generator<Hit | undefined, void, void>;
 
+/** The other strategies wait while one solves, so a call may take this work, or this share of the work so far. */
+const CALL = { work: 4e7, share: 0.25 };
+
 /** The work that a strategy has done. Strategies take turns by this and not by time, so a seed fixes the result. */
 export class Effort {
   work = 0;
@@ -24,6 +27,6 @@ export class Effort {
   }
 
   limits(conflicts: number): Limits {
-    return { conflicts, deadline: this.clock.deadline };
+    return { conflicts, deadline: this.clock.deadline, work: Math.max(CALL.work, CALL.share * this.work) };
   }
 }

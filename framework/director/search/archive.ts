@@ -5,7 +5,8 @@
  */
 import type { Stream } from '../../random/stream.ts';
 import type { Chart } from './chart.ts';
-import type { Row } from './effort.ts';
+import { Course } from './course.ts';
+import type { Effort, Row } from './effort.ts';
 import type { Habit } from './habits.ts';
 
 export interface Stored {
@@ -16,6 +17,8 @@ export interface Stored {
   readonly habits: readonly Habit[] | undefined;
   readonly depth: number;
   visits: number;
+  /** States on the way to this one, by how many cycles sooner they come. */
+  earlier?: Map<number, Stored>;
 }
 
 const MOST_BYTES = 200e6;
@@ -31,6 +34,7 @@ export class Archive {
     private readonly chart: Chart,
     state: Uint8Array,
     private readonly stream: Stream,
+    private readonly effort: Effort,
   ) {
     this.root = { state, parent: undefined, rows: [], habits: undefined, depth: 0, visits: 0 };
     [this.all, this.firsts] = [[this.root], [this.root]];
@@ -42,6 +46,27 @@ export class Archive {
     const pool = stream.quick() < 0.6 ? this.firsts : this.all;
     const draw = (power: number): Stored => pool[Math.floor(pool.length * (1 - stream.quick() ** power)) % pool.length];
     return [draw(3), draw(3), draw(1)].reduce((a, b) => (b.visits < a.visits ? b : a));
+  }
+
+  /** The state that came some cycles before, or the root. */
+  before(stored: Stored, cycles: number): Stored {
+    const { parent, rows } = stored;
+    if (!parent || cycles === 0) return stored;
+    if (cycles >= rows.length) return this.before(parent, cycles - rows.length);
+    if (!(stored.earlier ??= new Map()).has(cycles)) {
+      const course = new Course({ ...this.chart.model, targets: [0] }, parent.state, this.effort);
+      course.follow(rows.slice(0, -cycles));
+      const { state, rows: fewer } = course;
+      stored.earlier.set(cycles, {
+        state,
+        parent,
+        rows: fewer,
+        habits: stored.habits,
+        depth: stored.depth - cycles,
+        visits: 0,
+      });
+    }
+    return stored.earlier.get(cycles)!;
   }
 
   addFirst(stored: Stored): void {

@@ -1,6 +1,6 @@
 /** What the parts of a voyage share. */
 import type { Burst } from './burst.ts';
-import type { Chart, Word } from './chart.ts';
+import type { Chart } from './chart.ts';
 import type { Lighthouse } from './lighthouse.ts';
 import type { Logbook } from './logbook.ts';
 import type { Order } from './order.ts';
@@ -36,12 +36,8 @@ export interface Lore {
   readonly burst: Burst;
   readonly leaps: Ventures;
   readonly climbs: Ventures;
+  readonly backOuts: Ventures;
 }
 
 /** A count that would need more cycles than this is taken to be going the wrong way. */
 export const HORIZON = 200_000;
-
-/** Whether the word holds what the inputs chose, perhaps long ago. */
-export function isChoice({ kind, accumulates }: Word): boolean {
-  return kind === 'data' || kind === 'memory' || accumulates;
-}

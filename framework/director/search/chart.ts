@@ -43,6 +43,8 @@ export interface Chart {
   readonly wordOf: ReadonlyMap<number, Word>;
   /** The indices in `model.inputs` of each input's bits. */
   readonly inputs: readonly (readonly number[])[];
+  /** For each input bit, whether it may carry data: it is part of a word, or is shifted into one. */
+  readonly carriesData: readonly boolean[];
   /** Tests that the design does not make: whether a word that bounds a counter has a value that the counter is tested for. */
   readonly implied: readonly Term[];
   /** For each input. */
@@ -52,8 +54,14 @@ export interface Chart {
 }
 
 const SMALL = 8n;
+const WIDEST_CONTROL = 4;
 const MOST_IMPLIED = 9;
 const MOST_INDICATORS = 1000;
+
+/** Whether the word holds what the inputs chose, perhaps long ago. */
+export function isChoice({ kind, accumulates }: Word): boolean {
+  return kind === 'data' || kind === 'memory' || accumulates;
+}
 
 /** It adds gates to the model. */
 export function chartOf(circuit: Circuit): Chart {
@@ -115,12 +123,19 @@ export function chartOf(circuit: Circuit): Chart {
     .slice(0, MOST_IMPLIED);
   const conditions = [...cone.terms.keys()].flatMap((term) => (term.op === 'ite' ? [term.args[0]] : []));
   const flags = cone.registers.filter(({ current }) => current.width === 1).map(({ current }) => current);
+  const nextOf = new Map(cone.registers.map(({ current, next }) => [current, next]));
+  const carriers = new Set(
+    [...byTerm].flatMap(([term, word]) => (isChoice(word) && term.width > WIDEST_CONTROL ? [term] : [])),
+  );
+  for (const term of carriers)
+    for (const source of dataPath(nextOf.get(term) ?? term)) if (source.op === 'var') carriers.add(source);
   let end = 0;
   return {
     model,
     words,
     wordOf: new Map(words.flatMap((word) => word.bits.map((leaf) => [leaf >>> 1, word]))),
     inputs: inputs.map(({ width }) => Array.from({ length: width }, () => end++)),
+    carriesData: inputs.flatMap((input) => Array<boolean>(input.width).fill(input.width > 1 || carriers.has(input))),
     implied,
     guesses: guessesOf(
       circuit,

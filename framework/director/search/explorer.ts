@@ -11,6 +11,7 @@ import type { Chart } from './chart.ts';
 import type { Effort, Row, Strategy } from './effort.ts';
 import type { Gauges } from './gauges.ts';
 import { Records, type Cell } from './records.ts';
+import { Scouts } from './scouts.ts';
 import { Window, type Goal } from './window.ts';
 
 /** A run's state at the start of a cycle of the burst. */
@@ -24,8 +25,11 @@ interface Moment {
 const PATIENCES = [4, 4, 8, 8, 8, 16, 16, 16, 32, 32, 32, 64, 64, 128, 128, 300, 300, 1100, 5000];
 const PERIODS = [1, 1, 1, 2, 2, 3, 4, 5, 6, 8];
 const WINDOWS = [2, 4, 4, 4, 8, 8, 8, 12, 16, 24];
+const STEPS_BACK = [2, 2, 5, 5, 14, 40];
 const LONGEST_BURST = 8000;
 const DEEPEST = 60_000;
+const MOST_UNSEEN = 60;
+const MOST_MISSES = 6;
 const SAT_SHARE = 0.45;
 
 export class Explorer {
@@ -34,6 +38,7 @@ export class Explorer {
   private readonly burst: Burst;
   private readonly offered: (readonly Row[])[] = [];
   private unseen: Literal[];
+  private readonly scouts: Scouts;
   private satWork = 0;
 
   /** `doomed` holds in states from which no target can be reached, unless within a few cycles. */
@@ -47,8 +52,18 @@ export class Explorer {
     private readonly effort: Effort,
   ) {
     this.burst = new Burst(chart, stream, effort);
-    this.archive = new Archive(chart, start, stream);
+    this.archive = new Archive(chart, start, stream, effort);
     this.records = new Records(gauges, effort);
+    const news = (): Literal[] => [...this.openTargets(), ...this.someUnseen()];
+    const ground = {
+      chart,
+      doomed,
+      root: this.archive.root,
+      records: this.records,
+      news,
+      someCell: () => this.chooseCell(),
+    };
+    this.scouts = new Scouts(ground, stream, effort);
     this.unseen = chart.indicators.flatMap((indicator) => [indicator, indicator ^ 1]);
   }
 
@@ -67,15 +82,20 @@ export class Explorer {
     for (let cell: Cell<Stored> | undefined, solved = false; ;) {
       for (const loop of this.offered.splice(0))
         yield* this.simulate(this.archive.root, { loop, lead: loop.length }, 4);
-      const from = cell?.holder ?? this.archive.choose();
+      for (const { from, rows, cell: focus } of this.scouts.leads())
+        if (from.depth + rows.length < DEEPEST)
+          yield* this.simulate(from, { loop: rows, lead: rows.length }, 32, focus);
+      // A record may have been set on the way into a dead end.
+      const back = cell && cell.holder!.visits > 0 && stream.quick() < 0.4 ? this.pick(STEPS_BACK) : 0;
+      const from = cell ? this.archive.before(cell.holder!, back) : this.archive.choose();
       const [before, work] = [cell?.best, effort.work];
       from.visits++;
-      const solves: boolean = this.satWork < SAT_SHARE * effort.work || solved;
+      const solves: boolean = this.satWork < SAT_SHARE * (effort.work - this.scouts.work) || solved;
       const found: readonly Row[] | undefined = solves ? this.solve(from, cell) : undefined;
       this.satWork += effort.work - work;
       const period = stream.quick() < 0.3 ? Math.min(from.rows.length, 500) : this.pick(PERIODS);
       const loop = found ?? (from.depth > 0 ? pathTo(from, period) : undefined);
-      const patience = Math.min(this.pick(PATIENCES), 4 + (2e6 + effort.work / 20) / this.chart.model.aig.size);
+      const patience = back + Math.min(this.pick(PATIENCES), 4 + (2e6 + effort.work / 20) / this.chart.model.aig.size);
       yield* this.simulate(from, { loop, habits: from.habits, lead: found?.length ?? 0 }, patience, cell);
       const gained: boolean = cell !== undefined && cell.best > before! && cell.holder!.depth < DEEPEST / 2;
       solved = gained && found !== undefined && stream.quick() < 0.9;
@@ -87,6 +107,12 @@ export class Explorer {
   /** A cell near the targets whose holder has been little tried. A record that stands too long is lowered, for others to take. */
   private chooseCell(): Cell<Stored> | undefined {
     const { cells } = this.records;
+    const rising = cells[0].filter(({ holder, misses }) => holder?.depth && misses < MOST_MISSES);
+    if (rising.length > 0 && this.stream.quick() < 0.4) {
+      const cell = [this.pick(rising), this.pick(rising)].reduce((a, b) => (b.misses < a.misses ? b : a));
+      cell.misses++;
+      return cell;
+    }
     const near = <Item>(items: readonly Item[]): Item | undefined =>
       items[Math.floor(items.length * this.stream.quick() ** 2)];
     const drawn = Array.from({ length: 6 }, () => near(near(cells)!))
@@ -175,7 +201,10 @@ export class Explorer {
       return made.get(32 * cycle + run)!;
     };
     for (const [cell, moment] of beaten) cell.holder = store(moment);
-    for (const moment of firsts) this.archive.addFirst(store(moment));
+    for (const moment of firsts) {
+      this.archive.addFirst(store(moment));
+      this.scouts.add(store(moment));
+    }
     if (last.run >= 0 && last.cycle < 400) this.archive.offer(stateOf(last), () => store(last));
   }
 
@@ -206,15 +235,23 @@ export class Explorer {
         return words.gates.and(after(holds), words.less(constantBits(BigInt(value), bits.length), bits.map(after)));
       };
     try {
-      let rows = window.solve(anyOf(model.targets.filter((_, target) => this.isOpen(target))))?.rows;
+      let rows = window.solve(anyOf(this.openTargets()))?.rows;
       if (!rows && cell) {
         for (let [stride, better] = [0, live(beating(cell, cell.best))]; better; stride = 2 * stride + 2)
           [rows, better] = [better, stride < 30 ? live(beating(cell, cell.best + stride + 2)) : undefined];
       }
-      return rows ?? live(anyOf(this.unseen.filter(() => stream.quick() * this.unseen.length < 60)));
+      return rows ?? live(anyOf(this.someUnseen()));
     } finally {
       window.close();
     }
+  }
+
+  private openTargets(): Literal[] {
+    return this.chart.model.targets.filter((_, target) => this.isOpen(target));
+  }
+
+  private someUnseen(): Literal[] {
+    return this.unseen.filter(() => this.stream.quick() * this.unseen.length < MOST_UNSEEN);
   }
 
   private pick<T>(items: readonly T[]): T {

@@ -18,7 +18,8 @@ export interface Gauges {
 
 const WIDTH = 16;
 const WIDEST_OUTER = 8;
-const MOST = { gauges: 48, settings: 64, conjuncts: 8, targets: 12, nested: 12 };
+const WIDEST_CODE = 8;
+const MOST = { gauges: 48, settings: 64, conjuncts: 8, targets: 12, nested: 12, causes: 4, delays: 5 };
 
 /** It adds gates to the model. */
 export function gaugesOf({ model, cone, inputs, targets, bitsOf }: Circuit, chart: Chart): Gauges {
@@ -44,27 +45,59 @@ export function gaugesOf({ model, cone, inputs, targets, bitsOf }: Circuit, char
       );
     return cut(words.choose(words.less(a, b), words.subtract(b, a), words.subtract(a, b)));
   };
+  const nearness = (gaps: readonly Bits[]): Bits => inverted(gaps.reduce((sum, each) => words.add(sum, each)));
   const isComparison = ({ op, args }: Term): boolean => (op === 'eq' || op === 'ult') && args[0].width > 2;
 
+  const latchNext = new Map(model.latches.map(({ leaf, next }) => [leaf >>> 1, next]));
   const gauges: Bits[] = [];
   const settings: Literal[] = [1];
   const nextOf = new Map(cone.registers.map(({ current, next }) => [current, next]));
-  for (const target of targets.slice(0, MOST.targets)) {
-    const groups = [conjunctsOf(target), ...conjunctsOf(target).flatMap((flag) => causesOf(flag, nextOf.get(flag)))];
-    for (const group of groups.map((all) => all.filter((term) => !usesInput(term)).slice(0, MOST.conjuncts))) {
-      if (group.length === 0) continue;
-      const held = group.map((term) => bitsOf(term)[0]);
-      const gaps = group.map((term, i) => {
-        const inner = term.op === 'not' ? term.args[0] : term;
-        const left = isComparison(inner)
-          ? words.add(fitted(gap(inner), WIDTH - 3).concat(0, 0, 0), constantBits(8n, WIDTH))
-          : constantBits(8n, WIDTH);
-        return left.map((bit) => model.aig.and(bit, held[i] ^ 1)).concat(0, 0);
-      });
-      gauges.push(inverted(gaps.reduce((sum, each) => words.add(sum, each))));
-      if (group.length > 1) gauges.push(countOf(words, held));
-      settings.push(...held.map((_, i) => words.every(held.toSpliced(i, 1))), ...held);
-    }
+  /** Wide data can be chosen once the rest is in place, and so can what only delays the inputs. */
+  const comesLast = (term: Term): boolean => {
+    if (term.op === 'eq' && term.args[0].width > WIDEST_CODE && !counts(term)) return true;
+    let nodes = [bitsOf(term)[0]];
+    for (let delay = 0; delay < MOST.delays; delay++)
+      nodes = model.aig.cone(nodes).flatMap((node) => latchNext.get(node) ?? []);
+    return nodes.length === 0;
+  };
+  const ofState = (all: readonly Term[]): Term[] => all.filter((term) => !usesInput(term)).slice(0, MOST.conjuncts);
+  const causes = (condition: Term): Term[][] => {
+    const [word, value] = condition.op === 'eq' && condition.args[1].op === 'const' ? condition.args : [condition];
+    return causesOf(word, value, nextOf.get(word));
+  };
+  const sought = targets
+    .slice(0, MOST.targets)
+    .flatMap((target) => [conjunctsOf(target), ...conjunctsOf(target).flatMap(causes)]);
+  const named = new Set(sought.flat());
+  const onTheWay = [...nextOf]
+    .filter(([flag]) => flag.width === 1 && !targets.some((target) => conjunctsOf(target).includes(flag)))
+    .sort(([a], [b]) => Number(named.has(b)) - Number(named.has(a)))
+    .flatMap(([flag, next]) => causesOf(flag, undefined, next).map(ofState))
+    .filter((group) => group.length > 2 && group.some(isComparison));
+  for (const group of [...sought.map(ofState), ...onTheWay.slice(0, MOST.causes)]) {
+    if (group.length === 0) continue;
+    const held = group.map((term) => bitsOf(term)[0]);
+    const gaps = group.map((term, i) => {
+      const inner = term.op === 'not' ? term.args[0] : term;
+      const left = isComparison(inner)
+        ? words.add(fitted(gap(inner), WIDTH - 3).concat(0, 0, 0), constantBits(8n, WIDTH))
+        : constantBits(8n, WIDTH);
+      return left.map((bit) => model.aig.and(bit, held[i] ^ 1)).concat(0, 0);
+    });
+    gauges.push(nearness(gaps));
+    // A count may be worth nothing unless the flags were set before it began.
+    const early = [...group.keys()].filter((i) => !comesLast(group[i]));
+    const [tallies, flags] = [true, false].map((wanted) => early.filter((i) => counts(group[i]) === wanted));
+    if (tallies.length > 0 && flags.length > 0)
+      gauges.push([
+        ...nearness(tallies.map((i) => gaps[i])),
+        ...countOf(
+          words,
+          flags.map((i) => held[i]),
+        ),
+      ]);
+    if (group.length > 1) gauges.push(countOf(words, held));
+    settings.push(...held.map((_, i) => words.every(held.toSpliced(i, 1))), ...held);
   }
 
   settings.push(...chart.implied.map((term) => bitsOf(term)[0]));
@@ -111,14 +144,22 @@ function conjunctsOf(term: Term): Term[] {
   return term.op === 'not' && inner.op === 'or' ? inner.args.flatMap((each) => conjunctsOf(t.not(each))) : [term];
 }
 
-/** The conjunctions under which a flag is set. */
-function causesOf(flag: Term, next: Term | undefined, path: readonly Term[] = [], depth = 0): Term[][] {
-  if (!next || next === flag || next === t.FALSE || depth > 12) return [];
+/** The conjunctions under which a word takes a value, or with no value, under which a flag is set. */
+function causesOf(
+  word: Term,
+  value: Term | undefined,
+  next: Term | undefined,
+  path: readonly Term[] = [],
+  depth = 0,
+): Term[][] {
+  if (!next || next === word || depth > 12) return [];
   const [a, b, c] = next.args;
   const under = (condition: Term, rest: Term): Term[][] =>
-    causesOf(flag, rest, [...conjunctsOf(condition), ...path], depth + 1);
+    causesOf(word, value, rest, [...conjunctsOf(condition), ...path], depth + 1);
   if (next.op === 'ite') return [...under(a, b), ...under(t.not(a), c)].slice(0, 3);
-  if (next.op === 'or') return next.args.flatMap((each) => causesOf(flag, each, path, depth + 1)).slice(0, 3);
-  if (next.op === 'and' && (b === flag || b.op === 'ite' || b.op === 'or')) return under(a, b);
-  return [[...conjunctsOf(next), ...path]];
+  if (!value && next.op === 'or')
+    return next.args.flatMap((each) => causesOf(word, value, each, path, depth + 1)).slice(0, 3);
+  if (!value && next.op === 'and' && (b === word || b.op === 'ite' || b.op === 'or')) return under(a, b);
+  const arrives = value ? t.eq(next, value) : next;
+  return arrives === t.FALSE ? [] : [[...(arrives === t.TRUE ? [] : conjunctsOf(arrives)), ...path]];
 }

@@ -13,7 +13,19 @@ export interface Habit {
   readonly guess?: 'any' | 'sometimes' | number | undefined;
 }
 
-const FOR_FLAGS: Manner[] = ['zeros', 'zeros', 'zeros', 'ones', 'ones', 'ones', 'random', 'fitful', 'seldom', 'mostly'];
+const FOR_FLAGS: Manner[] = [
+  'zeros',
+  'zeros',
+  'zeros',
+  'ones',
+  'ones',
+  'ones',
+  'count',
+  'random',
+  'fitful',
+  'seldom',
+  'mostly',
+];
 const FOR_WORDS: Manner[] = ['zeros', 'ones', 'steady', 'steady', 'random', 'random', 'fitful', 'count', 'flip'];
 export const LOOP: Habit = { manner: 'loop' };
 

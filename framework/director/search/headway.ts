@@ -1,5 +1,6 @@
 /** Tells a voyage that gets somewhere from one that goes round in circles. */
-import { isChoice, type Chain } from './chain.ts';
+import type { Chain } from './chain.ts';
+import { isChoice } from './chart.ts';
 
 /** The least distance so far of each lighthouse, and since then of those that it needs. */
 type Marks = Map<string, { least: bigint; beyond: Marks }>;

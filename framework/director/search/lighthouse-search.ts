@@ -44,6 +44,7 @@ export function* lighthouseSearch(
     burst: new Burst(chart, stream, effort),
     leaps: new Ventures(effort, 0.45),
     climbs: new Ventures(effort, 0.1),
+    backOuts: new Ventures(effort, 0.3, 1e8),
   };
   const pick = <T>(items: readonly T[]): T => items[Math.floor(stream.quick() * items.length)];
   for (let count = 0; !course.hit; count++) {

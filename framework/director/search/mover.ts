@@ -2,8 +2,8 @@
 import type { Literal } from '../../logic/blast.ts';
 import type { Stream } from '../../random/stream.ts';
 import { backOut } from './back-out.ts';
-import { HORIZON, isChoice, type Chain, type Lore, type Temper } from './chain.ts';
-import type { Word } from './chart.ts';
+import { HORIZON, type Chain, type Lore, type Temper } from './chain.ts';
+import { isChoice, type Word } from './chart.ts';
 import { climb } from './climb.ts';
 import type { Course } from './course.ts';
 import type { Effort, Row } from './effort.ts';
@@ -171,16 +171,16 @@ export class Mover {
     const tries = this.backOuts.get(lighthouse.word) ?? 0;
     if (!isChoice(lighthouse.word) || course.rows.length <= this.temper.window || tries >= MOST_BACK_OUTS) return false;
     const amiss = [lighthouse, ...beside.filter((other) => !other.isLit(course.state))].map(({ word }) => word);
-    if (tries > 0 && !amiss.every(isChoice)) return false;
+    if ((tries > 0 && !amiss.every(isChoice)) || !this.lore.backOuts.affords(0)) return false;
     if (!this.headway.isNew(`back out at ${course.rows.length} for ${lighthouse.word.first}`)) return false;
     const kept = chain.flatMap((link) => link.beside).filter((other) => other.isLit(course.state));
-    const parent = chain.at(-2);
+    const [parent, work] = [chain.at(-2), this.effort.work];
     const rows = backOut(this.lore.chart, course, amiss.filter(isChoice), this.effort, (words, valueOf, step) => {
       const bitsOf = ({ word }: Lighthouse): Literal[] => word.bits.map(valueOf);
       const [wanted, ...others] = [lighthouse, ...kept].map((each) => each.lit(words, bitsOf(each)));
       const own = [[wanted, ...others], [wanted]];
       if (!amiss.every(isChoice)) return own;
-      const hit = step(goal);
+      const [hit] = step([goal]);
       if (!parent) return [[hit], ...own];
       const nearer = [0n, parent.bound].map((bound) =>
         parent.lighthouse.within(parent.measure, bound, words, bitsOf(parent.lighthouse)),
@@ -189,6 +189,7 @@ export class Mover {
     });
     this.backOuts.set(lighthouse.word, rows ? tries / 2 : tries + 1);
     if (rows) course.restart(rows);
+    else this.lore.backOuts.wasted += this.effort.work - work;
     return rows !== undefined;
   }
 

@@ -2,8 +2,8 @@
  * Which of several dark lighthouses to light first. One that is downstream in the latch graph goes before one that is
  * upstream, as in the paper's order of strongly connected components: lighting it may take any number of changes upstream.
  */
-import { isChoice, type Chain } from './chain.ts';
-import type { Chart, Word } from './chart.ts';
+import type { Chain } from './chain.ts';
+import { isChoice, type Chart, type Word } from './chart.ts';
 import type { Lighthouse } from './lighthouse.ts';
 
 const MOST_RIVALS = 12;

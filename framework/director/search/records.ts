@@ -10,6 +10,8 @@ export interface Cell<Holder> {
   holder?: Holder;
   /** How often it has been chosen to set out from. */
   tries: number;
+  /** The same, since its record was last beaten. */
+  misses: number;
 }
 
 export class Records<Holder> {
@@ -22,7 +24,7 @@ export class Records<Holder> {
     private readonly effort: Effort,
   ) {
     this.cells = gauges.settings.map((_, setting) =>
-      gauges.gauges.map((_, gauge) => ({ gauge, setting, best: -1, tries: 0 })),
+      gauges.gauges.map((_, gauge) => ({ gauge, setting, best: -1, tries: 0, misses: 0 })),
     );
     this.values = gauges.gauges.map(({ length }) => new Int32Array(length));
   }
@@ -58,6 +60,7 @@ export class Records<Holder> {
         }
         if (value <= cells[gauge].best) continue;
         cells[gauge].best = value;
+        cells[gauge].misses = 0;
         beaten(cells[gauge], lowestRun(leaders));
       }
     }

@@ -64,6 +64,7 @@ export function surveyOfGates(model: Model): Survey<readonly Row[]> {
       words,
       wordOf: new Map(words.map((word) => [word.bits[0] >>> 1, word])),
       inputs: model.inputs.map((_, i) => [i]),
+      carriesData: model.inputs.map(() => true),
       implied: [],
       guesses: model.inputs.map(() => []),
       indicators: latches.slice(0, MOST.indicators).map(({ leaf }) => leaf),

@@ -8,8 +8,8 @@
  */
 import { constantBits, valueOfBits, type Literal } from '../../logic/blast.ts';
 import type { Stream } from '../../random/stream.ts';
-import { HORIZON, isChoice, type Chain, type Link, type Lore, type Temper } from './chain.ts';
-import type { Way, Word } from './chart.ts';
+import { HORIZON, type Chain, type Link, type Lore, type Temper } from './chain.ts';
+import { isChoice, type Way, type Word } from './chart.ts';
 import type { Course } from './course.ts';
 import type { Effort } from './effort.ts';
 import { Headway } from './headway.ts';

@@ -105,10 +105,6 @@ export const targets: Record<string, [cover: string, reachable: boolean][]> = {
     ['run == 60', true],
     ['(pending & done) != 0', false],
   ],
-};
-
-/** These were written after the director was last tuned. */
-export const fresh: typeof targets = {
   framer: [
     ['expected == 40', true],
     ['ok && longest == 1000', true],
@@ -154,5 +150,58 @@ export const fresh: typeof targets = {
     ['served', true],
     ['loops == 10 && !fault', true],
     ['calls > 48', false],
+  ],
+};
+
+/** These were written after the director was last tuned. */
+export const fresh: typeof targets = {
+  datagram: [
+    ['delivered && length == 1000', true],
+    ['to_console == 10', true],
+    ['state == PAYLOAD && taken >= length', false],
+  ],
+  forwarder: [
+    ['oversize == 2', true],
+    ['frames == 200 && used == 512', true],
+    ['ready > used', false],
+  ],
+  tap: [
+    ['stage == 2', true],
+    ['wrong == 5', true],
+    ['stage == 3', false],
+  ],
+  guardian: [
+    ['trust == 15', true],
+    ['tripped && trust == 2', true],
+    ['elapsed > 220', false],
+  ],
+  snooper: [
+    ['&modified', true],
+    ['interventions == 100', true],
+    ['twice', false],
+  ],
+  deficit: [
+    ['jumbos == 4', true],
+    ['saved0 >= 1000 && saved2 >= 1000', true],
+    ['saved1 > 1042', false],
+  ],
+  channels: [
+    ['timeout', true],
+    ['held0 == 50 && held1 == 66', true],
+    ['held0 + held1 > 116', false],
+  ],
+  prefix: [
+    ['sound && emitted > 1500', true],
+    ['rows == 10', true],
+    ['sound && !ended', false],
+  ],
+  sequencer: [
+    ['pc == 1000 && !violation', true],
+    ['naps == 5', true],
+  ],
+  eeprom: [
+    ['pages == 3', true],
+    ['bytes == 32 && locked', true],
+    ['busy != 0 && enabled', false],
   ],
 };

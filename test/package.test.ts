@@ -65,7 +65,7 @@ export const check = () => design({ sources: ['lock.sv'], top: 'lock', clock: 'c
 for (const [origin, prepare] of Object.entries(origins)) {
   describeWith(['git', 'npm'], `the package, installed from ${origin}`, () => {
     const isModule = origin === 'npm pack';
-    let project;
+    let copy, project;
 
     before(() => {
       project = scratch({
@@ -79,8 +79,17 @@ for (const [origin, prepare] of Object.entries(origins)) {
         'wrong.ts':
           "import { design } from 'seamark';\n// @ts-expect-error a design needs a top\ndesign({ sources: [] });\n",
       });
-      run(project, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', prepare(copyOfCheckout()));
+      run(project, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', prepare((copy = copyOfCheckout())));
     });
+
+    if (isModule)
+      it('has the exports and flags that api/ records; `npm run api` renews it', () => {
+        run(copy, 'node_modules/.bin/api-extractor', 'run', '--config', 'api/api-extractor.json');
+        assert.equal(
+          run(copy, 'node_modules/.bin/tsx', 'api/command-line.ts'),
+          readFileSync(join(root, 'api/command-line.txt'), 'utf8'),
+        );
+      });
 
     it('has types that resolve', () => {
       run(

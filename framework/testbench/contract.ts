@@ -45,8 +45,8 @@ export type SignalMap = Readonly<Record<string, string | Signal>>;
 export class Contract<Role extends string = string> {
   /** @internal */
   constructor(
-    readonly roles: ReadonlyMap<string, ParsedRole>,
-    readonly cover: ReadonlyMap<string, ParsedRule>,
+    /** @internal */ readonly roles: ReadonlyMap<string, ParsedRole>,
+    /** @internal */ readonly cover: ReadonlyMap<string, ParsedRule>,
     /** @internal */ readonly state: ReadonlyMap<string, ParsedState>,
     /** @internal */ readonly checkers: readonly CheckerModule[],
   ) {}

@@ -13,10 +13,6 @@ export class Frame {
     this.words = new Int32Array(layout.words);
   }
 
-  has(variable: Term): boolean {
-    return this.slots.has(variable);
-  }
-
   slot(variable: Term): Slot {
     return this.slots.get(variable)!;
   }

@@ -101,10 +101,6 @@ export function integerType(width: number, signed = false): IntegerType {
 
 export const INT = integerType(32, true);
 
-export function fixedArray(element: DataType, length: number): ArrayType {
-  return { kind: 'array', element, least: length, most: length, first: 0, step: 1 };
-}
-
 export function constantWord(type: IntegerType, value: bigint | number): Word {
   return { kind: 'word', type, value: x.known(t.constant(value, type.width)) };
 }

@@ -8,7 +8,7 @@ import { fileURLToPath } from 'node:url';
 import ts from 'typescript';
 import { readSources } from '../../bridges/sources.ts';
 import { neededFiles } from '../../framework/cli/init/needed-files.ts';
-import { seamark } from '../support/command-line.ts';
+import { command, frameworkFolder, indexFile, seamark } from '../support/command-line.ts';
 import { scratch } from '../support/scratch.ts';
 import { describeWith } from '../support/tools.ts';
 
@@ -25,8 +25,9 @@ function project(files, type = 'module') {
   );
   const own = join(cwd, 'node_modules/seamark');
   mkdirSync(own, { recursive: true });
-  for (const folder of ['framework', 'types']) symlinkSync(join(root, folder), join(own, folder));
-  const exports = { '.': './framework/index.ts', './globals': './types/globals.d.ts' };
+  symlinkSync(frameworkFolder, join(own, 'framework'));
+  symlinkSync(join(root, 'types'), join(own, 'types'));
+  const exports = { '.': `./framework/${indexFile}`, './globals': './types/globals.d.ts' };
   writeFileSync(join(own, 'package.json'), JSON.stringify({ name: 'seamark', type: 'module', exports }));
   writeFileSync(join(cwd, 'package.json'), JSON.stringify({ type }));
   const run = (args, status = 0, more = {}) => {
@@ -189,7 +190,7 @@ const show = (name) =>
 describe('other ways to run', () => {
   it('seamark run --watch follows an included file and the testbench, until Ctrl-C', async () => {
     const { cwd } = project({ 'k.sv': constant('v.svh'), 'v.svh': '`define VALUE 1\n', 'k.tb.ts': show('first') });
-    const child = spawn(process.execPath, ['--import', loader, join(root, 'framework/cli/main.ts'), 'run', '--watch'], {
+    const child = spawn(process.execPath, [...command, 'run', '--watch'], {
       cwd,
       env: { ...process.env, ...env },
     });

@@ -142,7 +142,7 @@ describe('memory abstraction, against search on bits', () => {
       const used = new Set(readsOf(goal, names).map(({ name }) => name));
       for (let abstraction = new MemoryAbstraction(goal, used, seed % 2 ? [] : undefined); ; seen.refined++) {
         const model = abstraction.model();
-        if (proveOverPredicates(model, model.predicates[0], budget) === 'proved')
+        if (model.predicates.slice(0, 1).some((first) => proveOverPredicates(model, first, budget) === 'proved'))
           assert.ok(++seen.byPredicates && verdict === 'unreachable', `seed ${seed}`);
         const outcome = decide(model);
         const judged = outcome.trace && abstraction.judge(outcome.trace);

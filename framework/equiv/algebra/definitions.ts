@@ -58,10 +58,6 @@ export class Definitions {
     return this.defined.get(node)!;
   }
 
-  has(node: number): boolean {
-    return this.defined.has(node);
-  }
-
   /** The word as an integer. Its top bit counts negatively if it is signed. */
   ofWord(bits: Bits, signed = false): Polynomial {
     const total: Polynomial = new Map();

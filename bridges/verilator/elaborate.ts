@@ -55,6 +55,8 @@ async function readAs(sources: Sources, view: View, at: Location | undefined): P
   const { flags: extra, stamps } = resolveFlags(sources.flags.verilator);
   const flags = [
     ...'--xml-only -Mdir xml --xml-output ../model.xml --public-flat-rw --assert --coverage-user --timing'.split(' '),
+    // That pass keeps only the first driver of a net that has several.
+    '-fno-dfg',
     ...['-Werror-USERERROR', '-Werror-USERFATAL'],
     ...['-Wno-fatal', '-Wno-lint', '-Wno-style', '--timescale', sources.timescale, '--top-module', sources.top],
     ...(view === 'verilator' ? extra : toolMacros[view].map((name) => `-D${name}=1`)),

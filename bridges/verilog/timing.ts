@@ -5,12 +5,17 @@ import type { Token } from './tokens.ts';
 const beforeDelay =
   /^([;=):]|<=|begin|end|else|fork|join\w*|always|initial|forever|assign|wire|tri|not|buf|n?and|n?or|xn?or|(buf|not)if[01]|\])$/;
 
-/** The first `#` that is a delay, and no list of parameters. */
 export function firstDelay(tokens: readonly Token[]): Token | undefined {
+  return tokens[delaysIn(tokens)[0]];
+}
+
+/** The index of each `#` that is a delay, and no list of parameters. */
+export function delaysIn(tokens: readonly Token[]): number[] {
   let inHeader = false;
-  return tokens.find(({ text }, i) => {
-    if (text === 'module') inHeader = true;
-    else if (text === '(') inHeader = false;
+  return [...tokens.keys()].filter((i) => {
+    const { text } = tokens[i];
+    if (text === 'module' || text === 'interface') inHeader = true;
+    else if (text === '(' || (text === ';' && tokens[i - 2]?.text !== '::')) inHeader = false;
     const afterLabel = tokens[i - 2]?.text === ':' && /^(begin|end)$/.test(tokens[i - 3]?.text);
     return text === '#' && !inHeader && (beforeDelay.test(tokens[i - 1]?.text) || afterLabel);
   });

@@ -15,6 +15,7 @@ import { preprocess, type Token } from '../verilog/tokens.ts';
 import { withAllOnes } from './all-ones.ts';
 import { lostReference, missedImport, withQualifiedNames } from './imports.ts';
 import type { YosysModule } from './json.ts';
+import { withSigns } from './signs.ts';
 import { withPrintedTasks } from './system-tasks.ts';
 import { withZeroImages } from './zero-fill.ts';
 
@@ -28,6 +29,7 @@ export interface Elaborated {
   readonly module: YosysModule;
   /** The text that Yosys read. */
   readonly tokens: readonly Token[];
+  readonly top: string;
   readonly timescale: string;
   /** The user's line for a cell's or a wire's `src` attribute. */
   locate(src: string | undefined): Location | undefined;
@@ -63,7 +65,7 @@ export async function elaborate(
   const tokens = preprocess(sources, toolMacros[view]);
   const units = tokens.some(({ text }) => text === 'import') ? outline(tokens) : undefined;
   const qualified = (text: string): string => (units ? withQualifiedNames(text, units) : text);
-  const staging = new Staging(withAllOnes(sources, tokens), 'when building', (text) =>
+  const staging = new Staging(withSigns(withAllOnes(sources, tokens), toolMacros[view]), 'when building', (text) =>
     withPrintedTasks(withPlainCases(qualified(view === 'synthesis' ? text : asSimulated(text)))),
   );
   const files = new Map(staging.files);
@@ -121,6 +123,7 @@ export async function elaborate(
   return {
     module: Object.values(modules).find((module) => 'top' in module.attributes)!,
     tokens,
+    top: sources.top,
     timescale: sources.timescale,
     locate(src) {
       const match = [...(src ?? '').matchAll(/(seamark_\d+\.sv):([1-9]\d*)/g)].at(-1);

@@ -46,10 +46,13 @@ export function addReach(program: Command): void {
 
 async function reach(files: string[], options: Options): Promise<void> {
   const { cover = [], lighthouse = [], seed, out, effort, engines, passes, draw = false } = options;
-  const interrupt = new AbortController();
-  process.once('SIGINT', () => interrupt.abort());
+  const listen = (): AbortSignal => {
+    const interrupt = new AbortController();
+    process.once('SIGINT', () => interrupt.abort());
+    return interrupt.signal;
+  };
   // The clock of `performance.now()` starts with the process.
-  const shared = { deadline: 1000 * options.time, signal: interrupt.signal, seed, out, effort, engines, passes };
+  const shared = { deadline: 1000 * options.time, seed, out, effort, engines, passes };
   const netlist = netlistAmong(files, options, ['cover', 'assert', 'lighthouse', 'sim', 'draw']);
   const ofVerilog = (): Promise<TargetResult[]> => {
     const { sources, request } = designOf(files, options);
@@ -60,9 +63,10 @@ async function reach(files: string[], options: Options): Promise<void> {
       request: { ...request, covers: cover, assertions: options.assert, lighthouses: lighthouse },
       simulator,
       draw,
+      listen,
     });
   };
-  const targets = await (netlist === undefined ? ofVerilog() : reachNetlist(netlist, shared));
+  const targets = await (netlist === undefined ? ofVerilog() : reachNetlist(netlist, { ...shared, signal: listen() }));
   console.log(options.json ? JSON.stringify({ targets }) : targets.map(describe).join('\n'));
 }
 

@@ -18,6 +18,8 @@ export interface Rules {
   readonly registers: readonly MachineRegister[];
   readonly assumptions: readonly Assumption[];
   /** 1 while reset is applied. */
+  /** What each proof relies on beside the assumptions, in words. */
+  readonly premises?: readonly string[];
   readonly inReset: Term;
   /** How long reset is applied after power-up. */
   readonly resetCycles: number;

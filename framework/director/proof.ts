@@ -79,6 +79,7 @@ export class Prover {
     const missing = missingSignal(this.design, this.rules, [hit]);
     if (missing) return missing;
     return this.pose(this.system, t.and(this.wire(hit), t.not(this.booting)), (assumptions, deadline) => {
+      assumptions.push(...(this.rules.premises ?? []));
       if (this.readsSteadyInput(hit)) assumptions.push(STEADY_INPUTS);
       if (!countsInReset) return { verdict: 'unreachable', assumptions };
       const fromZero = this.system.registers.map((register) => ({ ...register, initMask: -1n }));

@@ -4,6 +4,8 @@
  * a clock that a register makes fires after that register has changed, as it does in Verilog.
  */
 import { Diagnostic, Failure } from '../../bridges/host/diagnostic.ts';
+import { formatLocation } from '../../bridges/host/location.ts';
+import { progress } from '../../bridges/host/progress.ts';
 import {
   sizeOf,
   wordsOf,
@@ -47,6 +49,11 @@ export function startEmbedded(netlist: Netlist): Simulation {
     throw new Diagnostic(
       "the embedded simulator does not support # delays; use 'verilator' or 'icarus'",
       netlist.delay,
+    );
+  const { first } = netlist.quirks;
+  if (first && !compiledNetlists.has(netlist))
+    progress(
+      `warning: ${formatLocation(first.at)}: the embedded simulator runs a netlist, which does not follow ${first.what}`,
     );
   if (!compiledNetlists.has(netlist)) compiledNetlists.set(netlist, compile(netlist));
   return new EmbeddedSimulation(netlist, compiledNetlists.get(netlist)!);

@@ -72,6 +72,7 @@ class Importer {
       storage: this.storage,
       memories: this.instances.flatMap(({ memories }) => [...memories.values()]),
       ...{ unknowns: new Set(), effects: [], arrays: new Map(), forces: new Map(), precision: -12, delay: undefined },
+      quirks: { first: undefined, lag: undefined },
     };
   }
 

@@ -7,6 +7,7 @@ import type { Bit, YosysCell } from '../../bridges/yosys/json.ts';
 import * as t from '../logic/operators.ts';
 import { parseInitial, type Memory } from '../logic/system.ts';
 import type { Term } from '../logic/term.ts';
+import { quirksAmong } from './fidelity.ts';
 import type { ClockedWrite, Effect, Netlist, StorageCell } from './netlist.ts';
 import { combinational, numberOf } from './yosys-cells.ts';
 import { memoryName, segmentsOf, userWires } from './yosys-names.ts';
@@ -78,11 +79,13 @@ class Importer {
     );
     const isStored = (path: string, term: Term): boolean => storedSet.has(forces.get(path)?.beneath ?? term);
     const priority = (cell: YosysCell): number => numberOf(cell, 'PRIORITY') | 0;
+    const named = readSignals(this.design, (bits) => this.term(bits), isStored);
     return {
-      ...readSignals(this.design, (bits) => this.term(bits), isStored),
+      ...named,
       forces,
       precision: finestPrecision(tokens, timescale),
       delay: firstDelay(tokens),
+      quirks: quirksAmong(tokens, this.design, named.declarations),
       inputs,
       storage: storageCells.map((cell, i) => this.storage(cell, stored[i])),
       memories: memoryCells.map((cell) => this.memory(cell)),
@@ -203,7 +206,7 @@ class Importer {
   private drive(bits: readonly Bit[], term: Term, cell?: YosysCell): Term {
     for (const [i, bit] of bits.entries()) {
       const conflict = typeof bit !== 'number' || this.drivers.has(bit);
-      if (conflict && cell) throw this.refusal(cell, `${this.nameOf(cell)} has more than one driver`);
+      if (conflict) throw this.refusal(cell, `${cell ? this.nameOf(cell) : term.name} has more than one driver`);
       const force = this.forcing.get(bit);
       if (force) force.beneath = t.extract(term, i, 1);
       this.drivers.set(bit, force ? [t.ite(force.enable, force.value, force.beneath!), 0] : [term, i]);
@@ -241,10 +244,10 @@ class Importer {
     return this.netNames.get(portBits(cell, 'output')[0]) ?? 'an unnamed net';
   }
 
-  private refusal(cell: YosysCell, problem: string): Diagnostic {
+  private refusal(cell: YosysCell | undefined, problem: string): Diagnostic {
     return new Diagnostic(
       `the design cannot be made into a netlist: ${problem}`,
-      this.design.locate(cell.attributes.src),
+      this.design.locate((cell ?? this.design.module).attributes.src),
     );
   }
 }

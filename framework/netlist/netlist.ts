@@ -1,6 +1,7 @@
 /** A flat design as terms, with its clocks as they are. `synchronous.ts` reduces it to one step a cycle. */
 import type { Location } from '../../bridges/host/location.ts';
 import type { Declaration } from '../../bridges/simulation.ts';
+import type { Quirks } from '../../bridges/verilog/quirks.ts';
 import type { Memory, MemoryWrite, Register } from '../logic/system.ts';
 import type { Term } from '../logic/term.ts';
 
@@ -36,6 +37,7 @@ export interface Netlist {
   readonly precision: number;
   /** The first `#` delay in the text. The netlist has none. */
   readonly delay: Location | undefined;
+  readonly quirks: Quirks;
 }
 
 /** `index` counts as in a declaration's `word`. Yosys makes some arrays into separate signals. */

@@ -13,9 +13,11 @@ import { coneOf, mapSystem, oversized, toCircuit } from '../formal/from-system.t
 import type { Model, Trace } from '../formal/model.ts';
 import { withoutDeadLogic } from '../formal/passes/cone-of-influence.ts';
 import * as t from '../logic/operators.ts';
+import { whyUnfaithful } from '../netlist/fidelity.ts';
 import { synchronous } from '../netlist/synchronous.ts';
 import { cyclesOf, poseProblem, timingOf, type Request } from './reach/problem.ts';
 import { readDesign } from './reach/read-design.ts';
+import { shortestPeriod } from './views.ts';
 import { saveFile, witnessText } from './witness.ts';
 
 export interface CtlOptions {
@@ -67,6 +69,8 @@ export async function ctlOfDesign(
     assumptions: assume,
     lighthouses: [],
   });
+  const doubt = whyUnfaithful(netlist, shortestPeriod(timing.clocks));
+  if (doubt) return { verdict: 'unknown', reason: doubt };
   const design = synchronous(netlist, timingOf(problem));
 
   const [wired, scheduled] = [wiredTo(design), t.substitution(problem.resets)];

@@ -10,6 +10,7 @@ import { Replica } from '../director/replica.ts';
 import * as t from '../logic/operators.ts';
 import { variableOf } from '../logic/signal-variables.ts';
 import { support, type Term } from '../logic/term.ts';
+import { premisesOf } from '../netlist/fidelity.ts';
 import { withoutClockGates, withSampledLatches } from '../netlist/latches.ts';
 import type { Netlist } from '../netlist/netlist.ts';
 import { synchronous, type SynchronousDesign } from '../netlist/synchronous.ts';
@@ -81,6 +82,7 @@ export class SessionHelm implements Helm<Target, Plan> {
         session.resets.map(({ signal, activeLow }) => t.xor(variableOf(signal), activeLow ? t.TRUE : t.FALSE)),
       ),
     };
+    const premises = typeof simulated === 'string' ? [] : premisesOf(simulated);
     const stranger = design.inputs.find(({ name, width }) => session.history!.slots.get(name)?.width !== width);
     if (stranger) throw new Adrift(`the netlist's input ${stranger.name} is not one of the simulator's`);
     const assumptions = this.rules.assumptions.filter((_, i) => !kept[i].rule.derived);
@@ -90,7 +92,7 @@ export class SessionHelm implements Helm<Target, Plan> {
         ? simulated
         : new Prover(
             synchronous(simulated, session.clocks, (input) => steady.has(input)),
-            { ...this.rules, assumptions },
+            { ...this.rules, assumptions, premises },
           );
     this.replica = new Replica(design, session.history!.slots, session.history!.unknowns);
     this.seed = session.seed;
@@ -111,7 +113,9 @@ export class SessionHelm implements Helm<Target, Plan> {
         : netlistAs(sources, 'synthesis', location),
     );
     if (typeof netlist === 'string') throw new Adrift(`the director needs a netlist: ${netlist}`);
-    const simulated = isVhdl ? NO_VHDL_PROOFS : await kernel.hold(simulatedView(sources, session.simulator, location));
+    const simulated = isVhdl
+      ? NO_VHDL_PROOFS
+      : await kernel.hold(simulatedView(sources, session.simulator, session.setup.clocks, location));
     const edges = clocks.map(({ name }) => name);
     const followable = (each: Netlist): Netlist => withSampledLatches(withoutClockGates(each), edges);
     const copy = followable(netlist);

@@ -4,6 +4,8 @@ import { formatLocation, type Location } from '../../bridges/host/location.ts';
 import type { Declaration } from '../../bridges/simulation.ts';
 import type { Sources } from '../../bridges/sources.ts';
 import { toolDependentLine, type View } from '../../bridges/yosys/elaborate.ts';
+import { toTicks } from '../kernel/time.ts';
+import { whyUnfaithful } from '../netlist/fidelity.ts';
 import { fromGhdl } from '../netlist/from-ghdl.ts';
 import { loadNetlist } from '../netlist/load.ts';
 import type { Netlist } from '../netlist/netlist.ts';
@@ -38,9 +40,16 @@ export async function netlistOfVhdl(
 export async function simulatedView(
   sources: Sources,
   simulator: View,
+  clocks: readonly { readonly period: string }[],
   at: Location | undefined,
 ): Promise<Netlist | string> {
   const netlist = await netlistAs(sources, simulator, at);
-  if (typeof netlist !== 'string') return netlist;
+  if (typeof netlist !== 'string') return whyUnfaithful(netlist, shortestPeriod(clocks)) ?? netlist;
   return `simulation reads other text than synthesis (${formatLocation(toolDependentLine(sources))}), and it gives no netlist: ${netlist}`;
+}
+
+/** In seconds. A design whose clock was not named gets the usual period. */
+export function shortestPeriod(clocks: readonly { readonly period: string }[]): number {
+  const periods = clocks.length > 0 ? clocks.map(({ period }) => period) : ['10ns'];
+  return Math.min(...periods.map((period) => toTicks(period, -15, undefined))) / 1e15;
 }

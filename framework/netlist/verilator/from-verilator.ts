@@ -7,6 +7,7 @@ import type { Syntax } from '../../../bridges/verilator/elaborate.ts';
 import { finestPrecision, firstDelay } from '../../../bridges/verilog/timing.ts';
 import * as t from '../../logic/operators.ts';
 import type { Term } from '../../logic/term.ts';
+import { quirksAmong } from '../fidelity.ts';
 import type { ArrayWords, ClockedWrite, Effect, Netlist, StorageCell } from '../netlist.ts';
 import { Memories } from './memories.ts';
 import { Process } from './process.ts';
@@ -177,6 +178,7 @@ class Importer {
       forces: new Map(),
       precision: finestPrecision(syntax.tokens, syntax.sources.timescale),
       delay: firstDelay(syntax.tokens),
+      quirks: quirksAmong(syntax.tokens, syntax.sources, named.declarations),
     };
   }
 

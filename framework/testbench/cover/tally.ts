@@ -2,6 +2,7 @@
 import { basename } from 'node:path';
 import { Diagnostic, didYouMean } from '../../../bridges/host/diagnostic.ts';
 import { shortPath, type Location } from '../../../bridges/host/location.ts';
+import { progress } from '../../../bridges/host/progress.ts';
 import type { Sources } from '../../../bridges/sources.ts';
 import type { Coverage, Weighing } from '../../coverage/covergroup.ts';
 import { gradeGroup, gradePoint, holesOf, type GroupGrade } from '../../coverage/grade.ts';
@@ -99,6 +100,7 @@ export class Tally {
       goal,
       points,
     };
+    session.finishers.push(() => this.warnOfRefutedProofs());
     this.prefixes = points.map((point) => session.uniqueName([instance, point.name].filter(Boolean).join('.')));
   }
 
@@ -109,6 +111,17 @@ export class Tally {
       this.model,
       this.model.points.map((point, i) => gradePoint(point, this.counted[i].hits(), provedOf(i))),
     );
+  }
+
+  private warnOfRefutedProofs(): void {
+    for (const { point, bin, assumptions } of this.proofs) {
+      const { name, reached } = this.target(point, bin);
+      const premise = assumptions.length > 0 ? ` assuming ${assumptions.join(', ')}` : '';
+      if (reached)
+        progress(
+          `warning: ${name} was proved unreachable${premise}, but this run has hit it, so that proof does not count`,
+        );
+    }
   }
 
   /** Every bin that counts and is not waived, in order. */

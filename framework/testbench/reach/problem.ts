@@ -12,6 +12,7 @@ import * as t from '../../logic/operators.ts';
 import type { Names } from '../../logic/property.ts';
 import { variableOf } from '../../logic/signal-variables.ts';
 import type { Term } from '../../logic/term.ts';
+import { premisesOf } from '../../netlist/fidelity.ts';
 import type { Netlist } from '../../netlist/netlist.ts';
 import { effectSignal } from '../../netlist/synchronous.ts';
 import { resetLength, type ClockTiming } from '../../netlist/timetable.ts';
@@ -101,7 +102,7 @@ export function poseProblem(netlist: Netlist, request: Request, sites: readonly 
   const clock: Names['clock'] = ({ edge, signal, gate }) =>
     edge === 'posedge' && gate === t.TRUE && (netlist.signals.get(signal.name) ?? signal).name === clocks[0]?.name
       ? undefined
-      : "only the rising edge of the design's clock can be named";
+      : `only the rising edge of the design's clock can be named${clocks.length > 0 ? '' : ', and none was given or found'}`;
   const compile = (option: string, text: string, make: typeof coverMachine): Machine & { disabled: Term } => {
     const source = { text, location: where(option) };
     const used = new Set<Term>();
@@ -116,9 +117,11 @@ export function poseProblem(netlist: Netlist, request: Request, sites: readonly 
     const { fires, disabled } = compile(option, text, coverMachine);
     return t.all([fires, t.not(disabled), t.not(booting)]);
   };
-  const covers = [...new Set(request.covers)].map((text) => ({ name: text, hit: cover('cover', text) }));
-  for (const text of new Set(request.assertions))
-    covers.push({ name: `assert ${text}`, hit: t.and(compile('assert', text, checkMachine).fires, t.not(booting)) });
+  const covers = [...new Set(request.covers)].map((text): NamedTerm => ({ name: text, hit: cover('cover', text) }));
+  for (const text of new Set(request.assertions)) {
+    const { fires, open } = compile('assert', text, checkMachine);
+    covers.push({ name: `assert ${text}`, hit: t.and(fires, t.not(booting)), open: whyLive(open) });
+  }
   const made = request.targets?.(namesOf(netlist, request.top, new Set()), inReset);
   covers.push(...(made?.named ?? []));
   registers.push(...(made?.registers ?? []));
@@ -137,7 +140,6 @@ export function poseProblem(netlist: Netlist, request: Request, sites: readonly 
           make(property, `${name} ${registers.length}`, t.FALSE),
         );
         registers.push(...machine.registers);
-        const isLive = kind === 'assert' && open !== t.FALSE;
         if (kind === 'assume') assumptions.push({ name, holds: t.not(fires) });
         else if (kind === 'cover') statements.push({ name, hit: t.and(fires, t.not(booting)) });
         else
@@ -145,9 +147,7 @@ export function poseProblem(netlist: Netlist, request: Request, sites: readonly 
             name,
             hit: fires,
             isAssertion: true,
-            open: isLive
-              ? 'it says that something must happen in the end, which no search of finite runs can prove'
-              : undefined,
+            open: whyLive(open),
           });
       } catch (error) {
         if (kind === 'assume' || !(error instanceof Diagnostic)) throw error;
@@ -185,8 +185,15 @@ export function poseProblem(netlist: Netlist, request: Request, sites: readonly 
     waypoints: request.lighthouses.map((text) => cover('lighthouse', text)),
     covers,
     statements: made ? [] : statements,
-    rules: { registers, assumptions, inReset, resetCycles, atPowerUp: t.all(levels) },
+    rules: { registers, assumptions, inReset, resetCycles, atPowerUp: t.all(levels), premises: premisesOf(netlist) },
   };
+}
+
+/** `open` is 1 while a strong obligation is. */
+function whyLive(open: Term): string | undefined {
+  return open === t.FALSE
+    ? undefined
+    : 'it says that something must happen in the end, which no search of finite runs can prove';
 }
 
 /** The one input that clocks the design's state, if it has any. */

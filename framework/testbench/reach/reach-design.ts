@@ -21,7 +21,9 @@ import { judge, type Court } from './judge.ts';
 import { cyclesOf, poseProblem, timingOf, type Request } from './problem.ts';
 import { readDesign } from './read-design.ts';
 
-export interface ReachOptions extends Pick<Orders, 'effort' | 'engines' | 'passes' | 'depth' | 'signal'> {
+export interface ReachOptions extends Pick<Orders, 'effort' | 'engines' | 'passes' | 'depth'> {
+  /** Gives what ends the work early. It is called once the design is read, since nothing can be heard while Yosys runs. */
+  readonly listen?: () => AbortSignal;
   readonly files: DesignOptions;
   readonly request: Request;
   /** On the clock of `performance.now()`. */
@@ -38,15 +40,17 @@ export interface ReachOptions extends Pick<Orders, 'effort' | 'engines' | 'passe
 }
 
 export async function reachDesign(options: ReachOptions): Promise<TargetResult[]> {
-  const { request, deadline, seed, simulator, out, effort, engines, passes, depth, signal } = options;
+  const { request, deadline, seed, simulator, out, effort, engines, passes, depth } = options;
   const hasTargets = request.covers.length > 0 || !!request.assertions?.length || !!request.targets;
   const read = await readDesign(options.files, hasTargets, request.at, simulator);
   const { files, sources } = read;
+  const signal = options.listen?.();
   const netlist = withoutClockGates(read.netlist);
   const problem = poseProblem(netlist, request, sitesOf(read, netlist.declarations));
   const { rules } = problem;
   const witnesses = new Map<Target, Pick<TargetResult, 'cycle' | 'witness'>>();
-  const targets = [...problem.covers, ...problem.statements].map(({ name, hit }): Target => ({
+  const asked = [...problem.covers, ...problem.statements];
+  const targets = asked.map(({ name, hit }): Target => ({
     name,
     hit,
     get reached(): boolean {
@@ -61,7 +65,7 @@ export async function reachDesign(options: ReachOptions): Promise<TargetResult[]
   const edges = typeof timing === 'string' ? [timing] : timing.map(({ name }) => name);
   // With statements in the design, the netlist may be the only judge of a hit, so nothing about a latch is guessed.
   const model = synchronous(netlist.effects.length > 0 ? netlist : withSampledLatches(netlist, edges), timing);
-  const simulated = await simulatedView(sources, simulator, undefined);
+  const simulated = await simulatedView(sources, simulator, request.clocks, undefined);
   const unprovable =
     typeof simulated === 'string'
       ? simulated
@@ -140,8 +144,7 @@ export async function reachDesign(options: ReachOptions): Promise<TargetResult[]
     const [{ name }, logbook] = [target, logbooks.get(target)];
     if (options.draw && logbook?.edges.size) saveFile(out, name, '.dot', drawLighthouses(name, logbook), taken);
     const finding = findings.get(target)!;
-    const reason =
-      finding.verdict === 'reached' ? undefined : problem.statements.find((each) => each.name === name)?.open;
+    const reason = finding.verdict === 'reached' ? undefined : asked.find((each) => each.name === name)?.open;
     return reason ? { name, verdict: 'unknown', reason } : { name, ...finding, ...witnesses.get(target) };
   });
 }

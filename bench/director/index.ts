@@ -42,12 +42,12 @@ function seamark(top: string, cover: string, engines?: string): Result {
 }
 
 /** Each of ABC's two engines gets the whole time, as if it had a core of its own. */
-async function abc(top: string, cover: string): Promise<Result> {
+async function abc(top: string, cover: string, reachable: boolean): Promise<Result> {
   const netlist = await loadNetlist(readSources({ sources: [fileOf(top)], top }, undefined), 'synthesis', undefined);
   const request = { top, ...clocksAndResets('clk', 'rst'), covers: [cover], assumptions: [], lighthouses: [] };
   const { rules, covers } = poseProblem(netlist, request);
   const { model } = new Prover(synchronous(netlist, 'clk'), rules).question(covers[0].hit) as { model: Model };
-  for (const engine of ['pdr', 'bmc3']) {
+  for (const engine of reachable ? ['pdr', 'bmc3'] : ['pdr']) {
     const { output } = runAbc(plainAiger(model), `${engine} -T ${values.time}`, Number(values.time));
     const frame = /was asserted in frame (\d+)/.exec(output)?.[1];
     if (frame) return { verdict: 'reached', cycle: Number(frame), engine };
@@ -56,8 +56,9 @@ async function abc(top: string, cover: string): Promise<Result> {
   return { verdict: 'unknown' };
 }
 
-const all: Record<string, (top: string, cover: string) => Result | Promise<Result>> = {
-  random: (top, cover) => seamark(top, cover, 'random'),
+// Random runs and `bmc3` prove nothing, so they are spared the unreachable targets.
+const all: Record<string, (top: string, cover: string, reachable: boolean) => Result | Promise<Result>> = {
+  random: (top, cover, reachable) => (reachable ? seamark(top, cover, 'random') : { verdict: 'unknown' }),
   ...(findAbc() ? { abc } : {}),
   'no-lighthouses': (top, cover) => seamark(top, cover, 'bmc,siva,induction,reachability,enlargement,pdr'),
   director: (top, cover) => seamark(top, cover),
@@ -71,7 +72,7 @@ for (const top of positionals.length > 0 ? positionals : Object.keys(values.fres
     rows.push([top, `\`${cover}\``]);
     for (const way of ways) {
       const start = performance.now();
-      const { verdict, cycle, engine, reason } = await all[way](top, cover);
+      const { verdict, cycle, engine, reason } = await all[way](top, cover, reachable);
       const seconds = ((performance.now() - start) / 1000).toFixed(1);
       if (verdict === (reachable ? 'unreachable' : 'reached')) throw new Error(`${way} is wrong on ${top}: ${cover}`);
       console.error(`${top}, ${cover}, ${way}: ${verdict} ${cycle ?? ''} ${engine ?? reason ?? ''} (${seconds} s)`);

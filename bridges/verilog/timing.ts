@@ -17,7 +17,9 @@ export function delaysIn(tokens: readonly Token[]): number[] {
     if (text === 'module' || text === 'interface') inHeader = true;
     else if (text === '(' || (text === ';' && tokens[i - 2]?.text !== '::')) inHeader = false;
     const afterLabel = tokens[i - 2]?.text === ':' && /^(begin|end)$/.test(tokens[i - 3]?.text);
-    return text === '#' && !inHeader && (beforeDelay.test(tokens[i - 1]?.text) || afterLabel);
+    return (
+      text === '#' && tokens[i + 1]?.text !== '#' && !inHeader && (beforeDelay.test(tokens[i - 1]?.text) || afterLabel)
+    );
   });
 }
 

@@ -1,6 +1,8 @@
 /** `seamark merge` and `seamark report`. */
+import { existsSync, realpathSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { Failure } from '../../bridges/host/diagnostic.ts';
+import { Diagnostic, Failure } from '../../bridges/host/diagnostic.ts';
 import { writeWhole } from '../../bridges/host/write-whole.ts';
 import { mergeDatabases, readDatabase, writeDatabase } from '../coverage/database.ts';
 import { formatPercent, gradeAll, type Grades } from '../coverage/grade.ts';
@@ -37,6 +39,14 @@ function readAll(files: readonly string[]): Database {
   );
 }
 
+function checkApart(inputs: readonly string[], outputs: readonly (string | undefined)[]): void {
+  const identity = (file: string): string => (existsSync(file) ? realpathSync(file) : resolve(file));
+  const taken = new Set(inputs.map(identity));
+  for (const file of outputs)
+    if (file !== undefined && taken.size === taken.add(identity(file)).size)
+      throw new Diagnostic('it is also named as an input or as another output, and would be overwritten', { file });
+}
+
 export function addMerge(program: Command): void {
   program
     .command('merge')
@@ -63,6 +73,7 @@ export function addReport(program: Command): void {
     .addOption(minimumOption())
     .addHelpText('after', '\nExample:\n  seamark report all.json --html report.html --min-coverage 95')
     .action((files: string[], { html, junit, lcov, ucis, minCoverage }: ReportOptions) => {
+      checkApart(files, [html, junit, lcov, ucis]);
       const database = readAll(files);
       const grades = gradeAll(database);
       if (html) writeWhole(html, reportHtml(database, grades));

@@ -7,6 +7,8 @@ export interface Difference {
   readonly actual: unknown;
 }
 
+const DEEPEST = 8;
+
 const isList = (value: unknown): value is ArrayLike<unknown> =>
   Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value);
 const isWhole = (value: unknown): value is number | bigint => typeof value === 'bigint' || Number.isInteger(value);
@@ -23,6 +25,22 @@ export function differences(expected: unknown, actual: unknown, partly: boolean)
   const found: Difference[] = [];
   collect(expected, actual, '', partly, found);
   return found;
+}
+
+/** A deep copy of what `differences` compares, so that a transaction may be changed once it is handed over. */
+export function snapshot(value: unknown, depth = 0): unknown {
+  if (typeof value !== 'object' || depth > DEEPEST) return value;
+  if (Array.isArray(value)) return value.map((each) => snapshot(each, depth + 1));
+  if (value instanceof Uint8Array) return new Uint8Array(value);
+  if (ArrayBuffer.isView(value)) return structuredClone(value);
+  if (!isRecord(value)) return value;
+  const copy: Record<string, unknown> = {};
+  for (const key of Object.keys(value)) copy[key] = snapshot(value[key], depth + 1);
+  // An instance of a class may also be compared by its getters.
+  for (let kind = Object.getPrototypeOf(value); kind && kind !== Object.prototype; kind = Object.getPrototypeOf(kind))
+    for (const [key, { get }] of Object.entries(Object.getOwnPropertyDescriptors(kind)))
+      if (get && !Object.hasOwn(copy, key)) Object.defineProperty(copy, key, { get: () => value[key] });
+  return copy;
 }
 
 function collect(expected: unknown, actual: unknown, path: string, partly: boolean, found: Difference[]): void {

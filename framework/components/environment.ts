@@ -1,6 +1,7 @@
 import { checkKeys, Diagnostic, didYouMean, Failure, show } from '../../bridges/host/diagnostic.ts';
 import { CallSite, formatLocation } from '../../bridges/host/location.ts';
 import type { Scope } from '../kernel/scope.ts';
+import { refuseGenerator } from '../kernel/work.ts';
 import type { Testbench } from '../testbench/testbench.ts';
 import { isActive, pathIn, Runtime, type Host } from './runtime.ts';
 
@@ -71,6 +72,7 @@ export class Environment {
         `the phases are ${phases.join(', ')}`,
       ]);
     if (typeof work !== 'function') throw new Diagnostic(`a phase takes a function, not ${show(work)}`);
+    refuseGenerator('a phase', work);
     if (phases.indexOf(phase) < begun) throw new Diagnostic(`the ${phase} phase has already begun`);
     hooks.set(phase, [...(hooks.get(phase) ?? []), work]);
   }

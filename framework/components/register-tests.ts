@@ -38,39 +38,58 @@ export async function checkResetValues(registers: Chosen): Promise<void> {
 /** Each read is judged by the mirror, which knows the policies. */
 export async function bashBits(registers: Chosen): Promise<void> {
   const { tb } = registers[0][0].runtime;
-  const check = async (register: LiveRegister): Promise<void> => {
-    const { fields } = register.layout;
-    if (fields.some(({ access }) => access !== 'WO')) await register.read();
-    await tb.settled();
+  const checkBackDoor = (register: LiveRegister): void => {
     const { value, known } = register.mirror;
-    const stored = fields.filter(
+    const stored = register.layout.fields.filter(
       (field) => register.hasBackDoor(field) && !field.volatile && (known & field.mask) === field.mask,
     );
     compare(register, 'differs from its mirror at the back door', stored, value, register.peek(stored));
   };
+  const check = async (register: LiveRegister): Promise<void> => {
+    if (register.layout.fields.some(({ access }) => access !== 'WO')) await register.read();
+    await tb.settled();
+    checkBackDoor(register);
+  };
+  // Only the design sets a bit that a write or a read clears, so the back door stands in for it.
+  const clearable = new Map(
+    registers.map(([register, fields]) => [
+      register,
+      fields.filter((field) => ['W1C', 'RC'].includes(field.access) && !field.volatile && register.hasBackDoor(field)),
+    ]),
+  );
+  const fill = (some: Iterable<LiveRegister>, valueOf: (register: LiveRegister) => bigint): Promise<void> => {
+    for (const register of some) register.poke(clearable.get(register)!, valueOf(register));
+    return tb.settled();
+  };
+  await tb.settled();
+  const before = new Map([...clearable].map(([register, fields]) => [register, register.peek(fields)]));
+
   for (const [register, fields] of registers) {
-    const { mirror } = register;
     const steady = fields.filter(({ volatile }) => !volatile);
-    const start = mirror.neutral;
-    // Only the design sets a bit that a write or a read clears, so the back door stands in for it.
-    const clearable = steady.filter((field) => ['W1C', 'RC'].includes(field.access) && register.hasBackDoor(field));
+    const start = register.mirror.neutral;
     for (const field of steady) {
       for (let bit = 1n << field.low; (bit & field.mask) !== 0n; bit <<= 1n) {
-        for (const value of [start ^ bit, start]) {
-          register.poke(clearable, -1n);
-          await tb.settled();
-          await register.write(value);
-          await check(register);
+        for (const flags of clearable.get(register)!.includes(field) ? [-1n, 0n] : [-1n]) {
+          for (const value of [start ^ bit, start]) {
+            await fill([register], () => flags);
+            await register.write(value);
+            await check(register);
+          }
         }
       }
     }
     // A register that answers to two addresses shows only while it differs from the other.
     for (const value of [steady.reduce((word, { mask }) => word ^ mask, start), start]) {
       if (steady.length === 0) break;
+      await fill(clearable.keys(), () => -1n);
       await register.write(value);
       for (const [other] of registers) await check(other);
     }
+    await fill(clearable.keys(), () => -1n);
+    await check(register);
+    for (const [other] of registers) checkBackDoor(other);
   }
+  await fill(clearable.keys(), (register) => before.get(register)!);
 }
 
 function compare(

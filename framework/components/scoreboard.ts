@@ -3,7 +3,7 @@ import { isObservable } from 'rxjs/internal/util/isObservable';
 import { checkKeys, Diagnostic, Failure, show } from '../../bridges/host/diagnostic.ts';
 import { CallSite, formatLocation } from '../../bridges/host/location.ts';
 import { aligned } from '../testbench/recent-samples.ts';
-import { differences, isRecord, printed } from './differences.ts';
+import { differences, isRecord, printed, snapshot } from './differences.ts';
 import { Environment } from './environment.ts';
 import { pathIn, Runtime, type Host } from './runtime.ts';
 
@@ -109,6 +109,9 @@ class Board<Actual, Input> implements Scoreboard<Actual> {
     const key = this.keyOf(transaction);
     const line = this.lines.get(key);
     if (line === undefined || line.length === 0 || line[0].isExpected === isExpected) {
+      // A monitor's transaction, which has a hidden stamp, is new each time.
+      const isStamped = isRecord(transaction) && 'cycle' in transaction && !Object.keys(transaction).includes('cycle');
+      if (!isStamped) arrival.transaction = snapshot(transaction);
       if (line) line.push(arrival);
       else this.lines.set(key, [arrival]);
       this.pending++;

@@ -18,6 +18,8 @@ export interface Standing {
   readonly name: string;
   /** Whether the simulator has hit it. */
   readonly reached: boolean;
+  /** How often it has, where once may not be enough. */
+  readonly hits?: number;
 }
 
 export type Finding =
@@ -229,9 +231,10 @@ class Director<Target extends Standing, Plan> {
             await this.playAnswers();
             continue;
           }
-          await helm.steer(found.plan, sought[found.target]);
+          const [target, { hits }] = [sought[found.target], sought[found.target]];
+          await helm.steer(found.plan, target);
           this.credit(found.engine);
-          this.noteMiss(sought[found.target]);
+          if (target.hits === hits) this.noteMiss(target);
           if (helm.moves) return true;
         }
         if (work === OPENING_WORK) this.tryProofs(terrain);

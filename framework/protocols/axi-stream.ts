@@ -1,5 +1,6 @@
 import type { Observable } from 'rxjs';
 import { checkKeys, Diagnostic, show } from '../../bridges/host/diagnostic.ts';
+import { progress } from '../../bridges/host/progress.ts';
 import { checkedBytes, type Bytes } from '../components/bus.ts';
 import type { Stamped } from '../components/monitor.ts';
 import type { Host } from '../components/runtime.ts';
@@ -159,6 +160,15 @@ class Frames implements Codec<Bytes | FrameToSend, Prepared, Frame> {
     return frame;
   }
 
+  /** No scoreboard sees a frame that has no last beat, so the end of the test tells of it. */
+  warningOfOpenFrames(): this {
+    this.link.runtime.session.finishers.push(() => {
+      const bytes = [this.open, ...this.parked.values()].reduce((sum, { length }) => sum + length, 0);
+      if (bytes > 0) progress(`warning: ${this.link.name} took ${bytes} bytes of a frame whose tlast never came`);
+    });
+    return this;
+  }
+
   reset(): void {
     this.parked.clear();
     this.open = newOpen();
@@ -192,11 +202,11 @@ export const axiStream = {
 
   sink(host: Host, port: AxiStreamPort, options: AgentOptions = {}): Sink<Frame> {
     const link = new Link(host, port, 'axiStream', 'sink', options);
-    return sinkOf(link, new Frames(link));
+    return sinkOf(link, new Frames(link).warningOfOpenFrames());
   },
 
   monitor(host: Host, port: AxiStreamPort): Observable<Stamped<Frame>> {
     const link = new Link(host, port, 'axiStream', 'monitor', {});
-    return sourceOf(link, new Frames(link)).transactions;
+    return sourceOf(link, new Frames(link).warningOfOpenFrames()).transactions;
   },
 };

@@ -25,7 +25,7 @@ export class ProtocolPort<Role extends string, Protocol extends string, Settings
     rules: Contract<Role>,
     scope: Scope,
     prefix: string,
-    readonly protocol: Protocol,
+    override readonly protocol: Protocol,
     readonly settings: Settings,
     /** @internal */ readonly found: Found,
     /** @internal */ readonly clock: Signal | undefined,

@@ -96,10 +96,10 @@ export async function regress(regression: Regression): Promise<Results> {
       const task = signal.aborted ? undefined : holesFor(test, results);
       if (!task) continue;
       const closing = { holes: task.holes, seconds: close!, folder: join(out, 'closure') };
-      await run(
-        [jobOf(test, task.seed, { codeCoverage, close: closing }, folder)],
-        regression.seconds + close! + MORE_SECONDS,
-      );
+      const job = jobOf(test, task.job.seed, { codeCoverage, close: closing }, folder);
+      await run([job], regression.seconds + close! + MORE_SECONDS);
+      // It repeats the seed's run before it steers, and those hits must not count twice.
+      if (results.get(job)?.groups.length) results.delete(task.job);
     }
     if (regression.shrink && !signal.aborted) {
       const again = new Map(
@@ -139,11 +139,11 @@ function coveredBins({ instances }: Grades): number {
 const causeIn = (result: Result | undefined): string | undefined =>
   result?.runs.find(({ failure }) => failure)?.failure!.cause;
 
-/** The merged holes of the groups that a test counts, and a seed on which it passes. */
-function holesFor(test: TestId, results: Results): { holes: Closing['holes']; seed: number } | undefined {
+/** The merged holes of the groups that a test counts, and a run in which it passes. */
+function holesFor(test: TestId, results: Results): { holes: Closing['holes']; job: Job } | undefined {
   const passed = [...results].find(([job, result]) => job.test === test && causeIn(result) === undefined);
   if (!passed) return undefined;
-  const [{ seed }, { groups }] = passed;
+  const [job, { groups }] = passed;
   const holes = gradeAll(merged(results))
     .instances.filter(({ model }) => groups.some(({ key }) => key === model.key) && !model.points.some(isCode))
     .map(({ model, points }) => {
@@ -155,7 +155,7 @@ function holesFor(test: TestId, results: Results): { holes: Closing['holes']; se
       return [model.key, bins] as const;
     })
     .filter(([, bins]) => bins.some(({ length }) => length > 0));
-  return holes.length > 0 ? { holes: Object.fromEntries(holes), seed } : undefined;
+  return holes.length > 0 ? { holes: Object.fromEntries(holes), job } : undefined;
 }
 
 /** Only a failure inside a simulation has a wave, and so a stimulus. */

@@ -87,6 +87,8 @@ export class Port<Role extends string = string> {
   readonly location: Location | undefined;
   /** @internal */
   readonly map: SignalMap;
+  /** The name of a ready-made protocol. */
+  readonly protocol?: string;
 
   /** @internal */
   constructor(contract: Contract<Role>, scope: Scope, prefix: string, location: Location | undefined, map: SignalMap) {

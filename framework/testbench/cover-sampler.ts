@@ -1,3 +1,4 @@
+import { digest } from '../../bridges/host/cache.ts';
 import type { Location } from '../../bridges/host/location.ts';
 import type { Sampler } from '../kernel/kernel.ts';
 import * as t from '../logic/operators.ts';
@@ -54,9 +55,13 @@ export class CoverSampler implements Sampler {
     this.count = program.compile('m', 'cycle');
   }
 
-  /** Starts it as a covergroup of its own. */
-  attach(): void {
-    this.session.tallies.push(new Tally(this.session, this.label, this.counted, {}, this.location));
+  /** Starts it as a covergroup of its own. A protocol's has the protocol's name, so that it merges over tests. */
+  attach(protocol?: string): void {
+    // Other options at the same port may give other points, which could not be merged.
+    const options = protocol
+      ? { name: protocol, variant: digest(this.counted.map(({ model }) => model)).slice(0, 4) }
+      : {};
+    this.session.tallies.push(new Tally(this.session, this.label, this.counted, options, this.location));
     this.start();
   }
 

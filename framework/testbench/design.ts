@@ -7,6 +7,7 @@ import { progress } from '../../bridges/host/progress.ts';
 import { joinPath, splitPath } from '../../bridges/simulation.ts';
 import { checkedStrings, readSources, sourceOptions, type SourceOptions } from '../../bridges/sources.ts';
 import type { Scope } from '../kernel/scope.ts';
+import { refuseGenerator } from '../kernel/work.ts';
 import type { Duration } from '../kernel/time.ts';
 import { chooseSeed } from '../random/seed.ts';
 import { ctlOfDesign, type CtlOptions, type CtlResult } from './ctl.ts';
@@ -109,6 +110,7 @@ export function design<Dut extends Scope = Scope>(options: DesignOptions): Desig
     checkKeys('run', given, ['simulator', 'seed', 'waves', 'timeout', 'plusargs', 'shrink', 'replay']);
     if (typeof body !== 'function')
       throw new Diagnostic(`run takes a function, as in run(async (tb) => ...), not ${show(body)}`);
+    refuseGenerator('run', body);
     const { SEAMARK_SIM, SEAMARK_WAVES } = process.env;
     const part = test ? test.runs.started++ : 0;
     const replay = recordingFor(given.replay, test, part);

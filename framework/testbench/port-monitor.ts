@@ -7,7 +7,7 @@ import { Monitor, type BoundRole } from './monitor.ts';
 import type { Session } from './session.ts';
 
 /** Checks a contract at one place, and counts its cover points. A clock that one of its rules names is that of all. */
-export function monitorPort(session: Session, binding: Binding, { contract, location }: Port): Monitor {
+export function monitorPort(session: Session, binding: Binding, { contract, location, protocol }: Port): Monitor {
   const driven = new Map(
     [...contract.roles].map(([role, { drives }]) => [
       role,
@@ -29,6 +29,6 @@ export function monitorPort(session: Session, binding: Binding, { contract, loca
   // The director knows only the design's clock, so on any other the monitor does the counting.
   if (clock && !binding.isDesignClock(clock))
     return new Monitor(session, binding, [...roles, { name: 'cover', drives: new Map(), rules: covers }], clock);
-  if (covers.length > 0) new CoverSampler(session, binding.label, newCompiler(), contract.cover).attach();
+  if (covers.length > 0) new CoverSampler(session, binding.label, newCompiler(), contract.cover).attach(protocol);
   return new Monitor(session, binding, roles);
 }

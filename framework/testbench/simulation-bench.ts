@@ -5,6 +5,7 @@ import { running } from '../kernel/owner.ts';
 import { makeEvent, makeLock, makeQueue, type TaskEvent, type TaskLock, type TaskQueue } from '../kernel/sync.ts';
 import { startTask, withBranches, type Branch, type Task } from '../kernel/task.ts';
 import { formatTime, toTicks, type Duration } from '../kernel/time.ts';
+import { refuseGenerator } from '../kernel/work.ts';
 import { SignalBench } from './signal-bench.ts';
 
 type ResultOf<Given> = Awaited<Given extends () => infer Result ? Result : Given>;
@@ -18,6 +19,7 @@ export class SimulationBench extends SignalBench {
   fork<Result>(task: () => PromiseLike<Result> | Result, name?: string): Task<Result> {
     if (typeof task !== 'function')
       throw new Diagnostic(`tb.fork takes a function, as in tb.fork(async () => ...), not ${show(task)}`);
+    refuseGenerator('tb.fork', task);
     const { kernel } = this.live();
     return startTask(kernel, task, name, (error) => kernel.fail(error));
   }

@@ -125,8 +125,7 @@ export const simulationPages = {
     (run, runAt) =>
       lab.run(async (tb) => {
         playBoth(tb);
-        const [{ cross }, { traffic }] = [await run(), await runAt(0)({ tb })];
-        const coverage = tb.cover(covergroup({ points: traffic.options.points, crosses: { cross } }));
+        const coverage = tb.cover((await run(await runAt(0)({ tb }))).selective);
         await tb.cycles(500);
         assert.ok(coverage.hits['cross.ends'] > 0);
       }),

@@ -27,6 +27,7 @@ export interface BinTarget {
   readonly reached: boolean;
   readonly firstCycle: number;
   /** Notes that it is unreachable. */
+  readonly hits: number;
   proved(assumptions: readonly string[]): void;
   /** Notes why the director could not decide it. */
   undecided(reason: string): void;
@@ -44,6 +45,8 @@ export interface Counted extends Weighing {
 
 export interface TallyOptions extends Weighing {
   readonly name?: string;
+  /** Sets its key apart from that of other groups of this name. */
+  readonly variant?: string;
   readonly waive?: Readonly<Record<string, string>>;
 }
 
@@ -65,7 +68,7 @@ export class Tally {
     session: Session,
     instance: string,
     private readonly counted: readonly Counted[],
-    { name, weight = 1, goal = 100, atLeast = 1, waive = {} }: TallyOptions,
+    { name, variant, weight = 1, goal = 100, atLeast = 1, waive = {} }: TallyOptions,
     at: Location | undefined,
   ) {
     const lineOf = (place: Location | undefined): GroupModel['source'] => ({
@@ -91,7 +94,7 @@ export class Tally {
         throw new Diagnostic(`there is no bin '${wanted}' to waive${didYouMean(wanted, names)}`, at);
     }
     this.model = {
-      key: session.uniqueName(`${[top, instance].filter(Boolean).join('.')} ${type}`),
+      key: session.uniqueName(`${[top, instance].filter(Boolean).join('.')} ${type}${variant ? ` #${variant}` : ''}`),
       top,
       instance,
       type,
@@ -140,6 +143,9 @@ export class Tally {
       registers,
       get reached() {
         return standing()[0] >= point.atLeast;
+      },
+      get hits() {
+        return standing()[0];
       },
       get firstCycle() {
         return standing()[1];

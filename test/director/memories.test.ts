@@ -27,6 +27,7 @@ describe('large memories', () => {
     ['filtered', { DEPTH: 4096 }],
     ['filtered', { DEPTH: 40_960, SYNC: 1 }],
     ['shadowed', { DEPTH: 4096 }],
+    ['shadowed', { DEPTH: 40_960 }],
   ]) {
     it(`proves the invariant of ${name} with ${JSON.stringify(parameters)}`, async () =>
       assert.equal((await reach(fileOf(name), name, parameters))[0].verdict, 'unreachable'));

@@ -84,6 +84,7 @@ export function predicatesOf({ copies: all, reads }: Abstraction, cone: Cone): T
   const first = [
     ...ofData,
     ...pairs.map(([a, b]) => t.eq(a, b)),
+    ...copies.flatMap(({ memory }) => addresses.map((address) => addressOf(memory, address).inside)),
     ...[...own, ...own.flatMap(atSlots)].filter(isState).slice(0, MOST.own),
   ];
   const byLane = ofData.flatMap((test) => {

@@ -34,12 +34,16 @@ export const moverEnv = environment(
     const [read, written] = [bursts('read'), bursts('write')].map((each) => each.pipe(mergeMap(({ data }) => data)));
     scoreboard(env, { name: 'data', expected: read, actual: written });
 
-    // The outcome that is expected of a descriptor changes when one of its bursts gets an error.
+    // Each descriptor must end. Its outcome is known only then, since any of its bursts may get an error.
     const ends = monitor(env, () => scope.done.value && { failed: Boolean(scope.failed.value) });
-    let outcome = { failed: false };
-    const outcomes = jobs.transactions.pipe(map((job) => (outcome = { failed: overlaps(job) })));
-    slave.transactions.subscribe(({ response }) => (outcome.failed ||= response !== 'OKAY'));
-    scoreboard(env, { name: 'outcomes', expected: outcomes, actual: ends });
+    const one = () => 'a descriptor';
+    scoreboard(env, { name: 'ends', expected: jobs.transactions.pipe(map(one)), actual: ends.pipe(map(one)) });
+    const open: { failed: boolean }[] = [];
+    jobs.transactions.subscribe((job) => open.push({ failed: overlaps(job) }));
+    slave.transactions.subscribe(({ response }) => {
+      if (response !== 'OKAY' && open.length > 0) open[open.length - 1].failed = true;
+    });
+    scoreboard(env, { name: 'outcomes', expected: ends, model: () => open.shift(), actual: ends });
     return { jobs, slave, ends };
   },
 );

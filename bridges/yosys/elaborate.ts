@@ -101,8 +101,9 @@ export async function elaborate(
     const imaged = withZeroImages(files);
     const quick = imaged && (await run(script, imaged));
     const first = quick?.json === undefined ? await run(script, files) : quick;
-    // Yosys cannot make a wire of a real parameter. With no such wires, only the parameters of the top have values.
-    const { json, log } = first.log.includes('with non-constant value')
+    // Yosys cannot make a wire of a real parameter, and takes that of an interface's parameter for a port.
+    // With no such wires, only the parameters of the top have values.
+    const { json, log } = /with non-constant value|does not have a port named '\w+\./.test(first.log)
       ? await run(script.replace(' -pwires', ''), files)
       : first;
     writeFileSync(join(draft, 'log'), log);
